@@ -1,0 +1,1 @@
+"""Data frames of results in; summaries, tables, figures and the report out."""

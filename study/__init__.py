@@ -1,0 +1,1 @@
+"""The science: models, ICA, the equivalence class, samplers, policies, the designer, FVS."""
