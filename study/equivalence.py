@@ -44,7 +44,10 @@ class EquivalenceClass:
         everything = np.arange(len(self._member))
         # Not public: the whole bipartite graph, its open blocks, and the rows known by experiment.
         self._support = Block(
-            everything, everything, columns.indptr.astype(np.int64), columns.indices.astype(np.int64)
+            everything,
+            everything,
+            columns.indptr.astype(np.int64),
+            columns.indices.astype(np.int64),
         )
         self._blocks = split(self._support, self._member)
         self._revealed: dict[int, int] = {}

@@ -9,7 +9,7 @@ import numpy as np
 from study.arrays import Floats, Indices, compiled
 from study.blocks import Block
 from study.matching import FREE, augment
-from study.samplers.random_bits import Stream, below, stream_from
+from study.random_bits import Stream, below, stream_from
 
 # A variable's key is (free rows, number) packed in 32 bits, so the least key names the next
 # variable, and the processor updates and compares many keys at once.
@@ -41,7 +41,9 @@ def _draw(starts: Indices, options: Indices, draws: int, stream: Stream) -> tupl
     fresh_keys = np.full(padded, _DONE, np.int32)
     loss = np.zeros((size + 1, padded), np.int32)  # what taking a row costs each key
     for variable in range(size):
-        fresh_keys[variable] = ((starts[variable + 1] - starts[variable]) << _NUMBER_BITS) + variable
+        fresh_keys[variable] = (
+            (starts[variable + 1] - starts[variable]) << _NUMBER_BITS
+        ) + variable
         for entry in range(starts[variable], starts[variable + 1]):
             loss[options[entry], variable] = 1 << _NUMBER_BITS
 

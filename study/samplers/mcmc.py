@@ -17,7 +17,7 @@ import numpy as np
 from study.arrays import Floats, Indices, compiled
 from study.blocks import Block
 from study.matching import FREE
-from study.samplers.random_bits import Stream, below, stream_from
+from study.random_bits import Stream, below, stream_from
 
 _LONGEST_EXCURSION = 16  # in steps per variable
 _BURN_IN = 100  # in draws
@@ -57,7 +57,9 @@ def _run(
             while variable != FREE and length < longest:
                 movers[length], former[length] = variable, held[variable]
                 length += 1
-                entry = starts[variable] + below(stream, starts[variable + 1] - starts[variable] - 1)
+                entry = starts[variable] + below(
+                    stream, starts[variable + 1] - starts[variable] - 1
+                )
                 held[variable] = entry + (entry >= held[variable])
                 row = options[held[variable]]
                 owner[row], variable = variable, owner[row]

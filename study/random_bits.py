@@ -1,4 +1,4 @@
-"""Random integers for compiled samplers. A call into NumPy's generator costs more than a step."""
+"""Random integers for compiled loops. A call into NumPy's generator costs more than a step."""
 
 import numpy as np
 from numpy.typing import NDArray
