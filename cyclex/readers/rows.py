@@ -1,0 +1,90 @@
+"""Delimited text as rows of cells, with the separator found from the text itself."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+WHITESPACE = " "
+_SEPARATORS = "\t;,|"  # in a tie the first wins, since commas may be decimal marks
+_SAMPLED_LINES = 300
+_WORD = re.compile(r""""((?:[^"]|"")*)"(?!\S)|'([^']*)'(?!\S)|(\S+)""")
+_DECIMAL_COMMA = re.compile(r"(?<!\S)[-+]?\d+,\d+([eE][-+]?\d+)?(?!\S)")
+
+
+class Row(NamedTuple):
+    number: int  # as an editor or a spreadsheet shows it
+    cells: list[str]  # trimmed, and without the empty ones at the end
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    def __str__(self) -> str:
+        text = ", ".join(self.cells)
+        return repr(text if len(text) <= 60 else text[:59] + "…")
+
+
+def trimmed(number: int, cells: Sequence[str]) -> Row:
+    kept = list(map(str.strip, cells))
+    while kept and not kept[-1]:
+        kept.pop()
+    return Row(number, kept)
+
+
+def split_rows(text: str, label: str) -> tuple[list[Row], str]:
+    """The rows that hold anything, and their separator."""
+    lines = ["" if line.startswith("```") else line for line in text.split("\n")]
+    if hint := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):  # Excel's convention
+        lines[0], separator = "", hint[1]
+    else:
+        separator = _separator([line for line in lines if line.strip()][:_SAMPLED_LINES])
+    rows = _words(lines) if separator == WHITESPACE else _fields(lines, separator, label)
+    return [row for row in rows if row.cells], separator
+
+
+def _separator(lines: list[str]) -> str:
+    """The one that cuts most lines into the same number of cells."""
+    lines = [re.sub(r'"[^"]*"', "x", line) for line in lines]
+    best, most = WHITESPACE, 0
+    for separator in _SEPARATORS:
+        widths = Counter(line.count(separator) for line in lines if separator in line)
+        # Titles stand above the data, so the lower lines tell whether it separates at all.
+        lower = lines[len(lines) // 2 :]
+        if 2 * sum(separator in line for line in lower) >= len(lower) > 0:
+            agreeing = max(widths.values())
+            if agreeing > most:
+                best, most = separator, agreeing
+    if best == "," and all(
+        len(line.split()) > 1 and "," not in _DECIMAL_COMMA.sub("", line) for line in lines
+    ):
+        return WHITESPACE
+    return best
+
+
+def _words(lines: list[str]) -> Iterator[Row]:
+    for number, line in enumerate(lines, 1):
+        if '"' in line or "'" in line:
+            words = [a.replace('""', '"') or b or c for a, b, c in _WORD.findall(line)]
+            yield trimmed(number, words)
+        else:
+            yield Row(number, line.split())
+
+
+def _fields(lines: list[str], separator: str, label: str) -> Iterator[Row]:
+    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            # An open quote swallows the lines below it, separators and all.
+            if reader.line_num > number and any(
+                separator in cell.partition("\n")[2] or cell.endswith("\n\n") for cell in cells
+            ):
+                raise csv.Error
+            yield trimmed(number, cells)
+            number = reader.line_num + 1
+    except csv.Error:
+        raise ValueError(
+            f'{label}, line {number}: a quote (") opens and runs on into the lines below. '
+            "Close it or remove it"
+        ) from None

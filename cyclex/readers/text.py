@@ -1,0 +1,131 @@
+"""A file's text, whatever its encoding and line ends."""
+
+import codecs
+import os
+import re
+import unicodedata
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+FilePath = str | os.PathLike[str]
+# Readers say what they guessed or skipped by calling one of these.
+Notify = Callable[[str], None]
+
+# UTF-32 first: its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "gb18030", "cp932", "cp949", "cp950"]
+_SIGNATURES = {
+    b"PK\x03\x04": "a zip archive or an Office file",
+    b"\x1f\x8b": "compressed with gzip; unpack it first",
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Office file; save it as .xlsx or CSV",
+    b"%PDF-": "a PDF",
+    b"\x89PNG": "a picture",
+    b"\x93NUMPY": "a NumPy array",
+}
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, stacklevel=3)
+
+
+def read_bytes(path: FilePath) -> bytes:
+    file = Path(path).expanduser()
+    if file.is_dir():
+        raise IsADirectoryError(f"{path} is a folder: name a file in it")
+    try:
+        return file.read_bytes()
+    except FileNotFoundError:
+        raise FileNotFoundError(f"{path}: no such file{_nearest(file)}") from None
+
+
+def read_text(path: FilePath, notify: Notify = warn) -> str:
+    """The text of a file, with `\\n` for line ends and accents composed."""
+    return decode(read_bytes(path), str(path), notify)
+
+
+def decode(raw: bytes, label: str, notify: Notify = warn) -> str:
+    for signature, kind in _SIGNATURES.items():
+        if raw.startswith(signature):
+            raise ValueError(f"{label} is not a text file: it is {kind}")
+    if encoding := _wide_encoding(raw):
+        try:
+            text = raw.decode(encoding)
+        except UnicodeDecodeError as error:
+            raise ValueError(
+                f"{label} starts as {encoding.upper()} but breaks off at byte {error.start}: "
+                "save it again as UTF-8"
+            ) from None
+        _refuse_binary(text, label)
+    else:
+        raw = raw.removeprefix(codecs.BOM_UTF8)
+        text = raw.decode(errors="surrogateescape")
+        _refuse_binary(text, label)
+        if not text.isascii() and re.search("[\udc80-\udcff]", text):
+            text = _decode_legacy(raw, label, notify)
+    # Joined files carry marks in the middle, and DOS programs end theirs with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    return unicodedata.normalize("NFC", re.sub("\r\r?\n|\r", "\n", text))
+
+
+def _wide_encoding(raw: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if raw.startswith(mark):
+            return encoding
+    # Without a mark: digits and separators have a zero in every other byte.
+    even, odd = raw[0:4096:2].count(0), raw[1:4096:2].count(0)
+    if max(even, odd) > max(min(len(raw), 4096) / 8, 8 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _refuse_binary(text: str, label: str) -> None:
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise ValueError(
+            f"{label} is not a text file: line {line} holds the binary character "
+            f"{control.group()!r}. Save it again as UTF-8 text"
+        )
+
+
+def _decode_legacy(raw: bytes, label: str, notify: Notify) -> str:
+    if declared := _DECLARED.match(raw):
+        try:
+            return raw.decode(declared[1].decode())
+        except (LookupError, UnicodeDecodeError):
+            pass  # an editor saved it otherwise and left the declaration
+    words = list(dict.fromkeys(re.findall(rb"[^\s,;\"]*[\x80-\xff][^\s,;\"]*", raw[:1_000_000])))
+    # Western text has its accents one or two at a time. Statistics on so few bytes would mislead.
+    if any(re.search(rb"[\x80-\xff]{3}|^[\x80-\xff]{2}$", word) for word in words):
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES, threshold=1.0).best()
+        encoding = best.encoding if best else "cp1252"
+    else:
+        encoding = "cp1252"
+    text = raw.decode(encoding, errors="replace")
+    example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
+    notify(
+        f"{label} is not UTF-8, so it was read as {encoding}. "
+        f"If {example[0] if example else text[:20]!r} is misspelt, save the file as UTF-8"
+    )
+    return text
+
+
+def _nearest(file: Path) -> str:
+    from difflib import get_close_matches
+
+    try:
+        close = get_close_matches(
+            file.name, [other.name for other in file.parent.iterdir()], 1, 0.8
+        )
+    except OSError:
+        return ""
+    return f". Did you mean {file.with_name(close[0])}?" if close else ""
