@@ -1,0 +1,86 @@
+"""ICA whose support and row matching rest on tests at a stated error level.
+
+It assumes nothing of the weights' sizes, the noise's shape or the variables' units.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from study.arrays import Floats
+from study.equivalence import EquivalenceClass
+from study.ica.calibrated import assumptions, experiments
+from study.ica.calibrated.separation import separate
+from study.ica.calibrated.support import SparseFit, sparse_fit
+from study.ica.calibrated.whitening import Whitened, finite_table, whiten
+from study.ica.protocol import Evidence, IcaError, Options, Targets
+
+__all__ = ["fit"]
+
+_STARTS = 3
+_LEAST_EXPERIMENT = 10  # rows
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    estimate: SparseFit
+    mean: Floats
+    scale: Floats
+    options: Options
+    warnings: tuple[str, ...]
+
+    @property
+    def rows(self) -> Floats:
+        return self.estimate.rows / self.scale
+
+    def examine(self, targets: Targets, data: Any) -> Evidence:
+        """No second ICA is needed: the observations' rows are tested on the experiment's data."""
+        columns = finite_table(data, self.options.names, "an experiment")
+        if columns.shape[1] < _LEAST_EXPERIMENT:
+            raise IcaError(
+                f"an experiment needs at least {_LEAST_EXPERIMENT} rows, not {columns.shape[1]}"
+            )
+        columns -= self.mean[:, None]
+        columns /= self.scale[:, None]
+        found = experiments.find(self.estimate, targets, columns, self.options)
+        return experiments.judge(found, targets, self.estimate, self._models, self.options)
+
+    @cached_property
+    def _models(self) -> EquivalenceClass:
+        return EquivalenceClass(self.estimate.rows)
+
+
+def fit(observed: Any, options: Options) -> Calibrated:
+    """`observed` is samples × variables. Raises IcaError if it cannot be unmixed."""
+    data = whiten(observed, options.names)
+    estimate, dependence = _best_start(data, options)
+    labels = [options.names[variable] for variable in estimate.likely_owners]
+    gaussian = assumptions.gaussian_sources(estimate.separation, options.error_level / 100)
+    warnings = assumptions.gaussian_warning(gaussian, labels)
+    warnings += assumptions.dependence_warning(dependence, labels)
+    if not estimate.converged:
+        warnings += (f"ICA did not converge from {_STARTS} starts, so the graph may be wrong.",)
+    return Calibrated(estimate, data.mean, data.scale, options, warnings)
+
+
+def _best_start(data: Whitened, options: Options) -> tuple[SparseFit, Floats]:
+    """Start again while the solver fails, or stops at sources that are not independent."""
+    rng = options.rng()
+    attempts = []
+    for _ in range(_STARTS):
+        try:
+            estimate = sparse_fit(separate(data.white, rng), data, options.error_level)
+        except np.linalg.LinAlgError:
+            continue
+        dependence = assumptions.dependence(estimate.separation.sources, options.error_level / 10)
+        if estimate.converged and dependence.max() <= 1:
+            return estimate, dependence
+        attempts.append((estimate, dependence))
+    if not attempts:
+        raise IcaError(
+            f"ICA broke down from each of {_STARTS} starts: the data may have too few rows or "
+            "distinct values, or nearly collinear columns"
+        )
+    return min(attempts, key=lambda attempt: (not attempt[0].converged, np.sum(attempt[1] ** 2)))

@@ -1,0 +1,105 @@
+"""From the tests of an experiment to a verdict: which rows are the targets', and what is amiss."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtri
+
+from study.arrays import Floats
+from study.equivalence import EquivalenceClass
+from study.ica.calibrated.changes import RowTests
+from study.ica.calibrated.support import SparseFit
+from study.ica.calibrated.whitening import listed
+from study.ica.protocol import Evidence, Options, Targets
+
+# A wrong row spoils a whole component, while "unsure" costs one more experiment.
+_STRICTNESS = 0.01
+
+
+@dataclass(frozen=True)
+class Findings:
+    changed: set[int]  # rows that no longer give their own noise
+    coupled: set[int]  # rows whose residual moves with a target that is said to be cut
+    implied: set[int]  # coupled rows of targets that have been seen to lose a cause
+
+
+def find(fit: SparseFit, targets: Targets, columns: Floats, options: Options) -> Findings:
+    """`columns` is variables × samples, standardised as the observations were."""
+    variables, samples = columns.shape
+    level = _STRICTNESS * options.error_level / variables
+    cut = [] if options.soft else [target for target in targets if _varies(columns[target])]
+    randomised = columns[cut] - columns[cut].mean(axis=1, keepdims=True)
+    randomised /= randomised.std(axis=1, keepdims=True)
+    changed, coupled = np.zeros(variables, bool), np.zeros((len(cut), variables), bool)
+    correlations = np.zeros(coupled.shape)
+    for row in range(variables):
+        tests = RowTests(fit, row, columns)
+        changed[row] = tests.unchanged() < level
+        if cut:
+            coupled[:, row] = tests.independent_of(randomised) < level / len(cut)
+            correlations[:, row] = tests.correlations(randomised)
+    # A target that was not cut after all can also move with one residual only, and a foreign one.
+    lost = samples * (correlations - fit.mixing[cut]) ** 2 * ~coupled
+    freed = lost.max(axis=1) > chdtri(1, options.error_level / variables)
+    implied = coupled.any(axis=0) & ~coupled[~freed].any(axis=0)
+    return Findings(*(set(np.flatnonzero(m).tolist()) for m in (changed, coupled.any(0), implied)))
+
+
+def judge(
+    found: Findings, targets: Targets, fit: SparseFit, models: EquivalenceClass, options: Options
+) -> Evidence:
+    """Each target has exactly one row, so counting the suspects tells when we can be sure."""
+    suspects = set(found.changed)
+    if len(found.changed | found.coupled) <= len(targets):
+        suspects |= found.implied
+    own: set[int] = set()
+    unsure: set[int] = set()
+    strays, silent = set(suspects), []
+    for group in _groups(targets, models):
+        possible = {row for target in group for row in models.rows_for(target)}
+        seen = suspects & possible
+        if len(seen) > len(group) and len(seen & found.coupled) == len(group):
+            seen &= found.coupled
+        if len(seen) <= len(group):
+            own |= possible if len(possible) == len(group) else seen
+            strays -= seen
+        if len(seen) != len(group):
+            unsure |= possible
+        # A variable without causes may keep its distribution, and then nothing shows.
+        if len(seen) < len(group) and any(np.count_nonzero(fit.rows[r]) > 1 for r in possible):
+            silent += group
+
+    names = options.names
+    experiment = f"The experiment on {listed(names, list(targets))}"
+    warnings = []
+    if strays:
+        around = listed(names, np.sort(fit.likely_owners[sorted(suspects)]))
+        count = f"{len(suspects)} mechanism{'s' * (len(suspects) > 1)}"
+        warnings.append(
+            f"{experiment} changed {count} (around {around}), where only a target's may change. "
+            "It may have side effects or a wrong label, or the model may not hold."
+        )
+    if silent:
+        scope = "no mechanism" if not suspects else f"too few mechanisms of {listed(names, silent)}"
+        warnings.append(
+            f"{experiment} changed {scope}, as far as its data show. "
+            "It may have failed, or need a stronger intervention or more rows."
+        )
+    if found.coupled - suspects - own and not (silent and not suspects):
+        warnings.append(
+            f"{experiment} is said to be perfect, but a target still depends on its causes. "
+            "If they were only weakened, or the target shifted, call the intervention soft."
+        )
+    foreign = set(range(len(names))) - own - unsure
+    return Evidence(tuple(sorted(own)), tuple(sorted(foreign)), warnings=tuple(warnings))
+
+
+def _groups(targets: Targets, models: EquivalenceClass) -> list[list[int]]:
+    """The targets, by feedback component. Different components never compete for a row."""
+    blocks = [[target for target in targets if target in block] for block in models.blocks()]
+    inside = {target for block in blocks for target in block}
+    return [block for block in blocks if block] + [[t] for t in targets if t not in inside]
+
+
+def _varies(column: Floats) -> bool:
+    return bool(np.ptp(column) > 1e-12 * np.abs(column).max())
