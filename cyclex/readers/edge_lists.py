@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import networkx as nx
 
-from cyclex.readers.rows import Row, split_rows
+from cyclex.readers.rows import WHITESPACE, Row, split_rows
 from cyclex.readers.text import Notify
 
 _SOURCE = re.compile(
@@ -40,6 +40,8 @@ def parse_edge_list(text: str, label: str, notify: Notify) -> nx.DiGraph:
     rows, separator = split_rows(bare, label)
     if text.startswith("%%MatrixMarket"):
         rows = _matrix_market_entries(text, rows, label)
+    if separator != WHITESPACE and _starts_with_title(rows):
+        notify(f"{label}: skipped the title, {rows.pop(0)}")
     if separator == "\t" and not any(" " in "".join(r.cells) for r in rows if len(r.cells) > 1):
         rows = [Row(r.number, " ".join(r.cells).split()) if len(r.cells) == 1 else r for r in rows]
     for row in rows:
@@ -81,6 +83,13 @@ def parse_edge_list(text: str, label: str, notify: Notify) -> nx.DiGraph:
     if not graph:
         notify(f"{label} lists no edges")
     return graph
+
+
+def _starts_with_title(rows: list[Row]) -> bool:
+    """Words with no separator between them, set apart from the edges."""
+    if len(rows) < 2 or len(rows[0].cells) > 1:
+        return False
+    return " " in rows[0].cells[0] and rows[1].number > rows[0].number + 1
 
 
 def _matrix_market_entries(text: str, rows: list[Row], label: str) -> list[Row]:
@@ -131,6 +140,8 @@ def _positional_columns(rows: list[Row], label: str, notify: Notify) -> _Columns
             "target` with an optional weight. Quote names that hold spaces, or add a header that "
             "names the source and target columns. Adjacency matrices and lists are not read"
         )
+    if first.cell(1).lower() == "weight" and not _recurs(first, (0, 1), rows):
+        raise ValueError(f"{label}: the header {first} lacks a source or a target column")
     if width == 4:
         notify(f"{label}: the fourth column was ignored")
     if rest and len(first.cells) > 1 and not _recurs(first, (0, 1), rows):

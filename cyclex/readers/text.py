@@ -29,6 +29,7 @@ _SIGNATURES = {
     b"\x93NUMPY": "a NumPy array",
 }
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")  # what `surrogateescape` makes of one
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
 
 
@@ -68,7 +69,11 @@ def decode(raw: bytes, label: str, notify: Notify = warn) -> str:
         raw = raw.removeprefix(codecs.BOM_UTF8)
         text = raw.decode(errors="surrogateescape")
         _refuse_binary(text, label)
-        if not text.isascii() and re.search("[\udc80-\udcff]", text):
+        strays = 0 if text.isascii() else len(_STRAY_BYTE.findall(text))
+        if strays and len(re.findall(r"[^\x00-\x7f]", text)) >= 2 * strays:
+            notify(f"{label} is UTF-8 but for {strays} byte(s), which were read as cp1252")
+            text = _STRAY_BYTE.sub(_as_cp1252, text)
+        elif strays:
             text = _decode_legacy(raw, label, notify)
     # Joined files carry marks in the middle, and DOS programs end theirs with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a")
@@ -93,6 +98,10 @@ def _refuse_binary(text: str, label: str) -> None:
             f"{label} is not a text file: line {line} holds the binary character "
             f"{control.group()!r}. Save it again as UTF-8 text"
         )
+
+
+def _as_cp1252(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
 def _decode_legacy(raw: bytes, label: str, notify: Notify) -> str:

@@ -47,7 +47,8 @@ def test_edge_lists(read, notes, text):
 @pytest.mark.parametrize(
     ("text", "note"),
     [
-        ("My network\n\nsource,target\na,b\nb,c\nc,a\n", "above the header"),
+        ("My network\n\nsource,target\na,b\nb,c\nc,a\n", "skipped the title"),
+        ("My network\n\na\tb\nb\tc\nc\ta\n", "skipped the title"),
         ("Exported,today\nfrom,to\na,b\nb,c\nc,a\n", "above the header"),
         ("left right score\na b 1\nb c 2\nc a 3\n", "read as a header"),
         ("u v\na b\nb c\nc a\n", "read as a header"),
@@ -116,6 +117,7 @@ def test_gml_with_undeclared_repeats_and_no_labels(read):
         ("g.csv", "source,target,weight\na,b,\n", "line 2: the weight ''"),
         ("g.csv", "a,b,1\nTotal,,1\n", "line 2.*lacks a source or a target"),
         ("g.csv", "source,target\na,b\nb,c,d\n", "line 3.*more fields"),
+        ("g.csv", "target,weight\na,1\n", "lacks a source or a target column"),
         ("g.csv", 'a,b\n"b,c\nc,a\n', "line 2: a quote"),
         ("g.txt", "0 1 0\n0 0 1\n1 0 0\n", "Adjacency matrices"),
         ("g.txt", "1 2\n2 3 4 5\n", "line 2.*4 fields"),

@@ -40,6 +40,12 @@ def test_a_guess_is_a_warning_by_default(tmp_path):
         assert read_text(tmp_path / "f") == TEXT
 
 
+def test_a_stray_byte_does_not_spoil_the_rest():
+    notes = []
+    assert decode("é ü ".encode() + "é".encode("cp1252"), "f", notes.append) == "é ü é"
+    assert "1 byte" in notes[0]
+
+
 def test_accents_are_composed():
     assert decode("e\u0301".encode(), "f") == "é"
 

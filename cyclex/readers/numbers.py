@@ -1,0 +1,126 @@
+"""Columns of cells as numbers, with decimal points or commas and marks between thousands."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from study.arrays import Floats
+
+_MISSING = frozenset(
+    {"", "-", "–", "—", "--", ".", "?", "na", "n/a", "n.a.", "<na>", "nan", "nd", "n.d.", "none"}
+    | {"null", "missing", "inf", "+inf", "-inf", "infinity", "-infinity", "∞", "-∞", "#n/a"}
+    | {"#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!", "#nv"}
+)
+_TRUTH = {"true": "1", "false": "0"}
+_SPELLINGS = {
+    decimal: re.compile(
+        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{thousands} '’]\d{{3}})+)(?:[{decimal}]\d*)?"
+        rf"|[{decimal}]\d+)(?:e[-+]?\d+)?"
+    )
+    for decimal, thousands in (".,", ",.")
+}
+_TO_PYTHON = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """Why a column is not numbers, and the position of the cell that shows it, if one does."""
+
+    reason: str
+    position: int | None = None
+
+
+def is_number(cell: str) -> bool:
+    plain = _plain(cell)
+    return any(spelling.fullmatch(plain) for spelling in _SPELLINGS.values())
+
+
+def is_text(cell: str) -> bool:
+    return bool(_plain(cell)) and not is_number(cell)
+
+
+def parse_columns(
+    columns: Sequence[Sequence[str]], separator: str = ""
+) -> list[Floats | Unreadable]:
+    """Each column's numbers, with NaN for what is missing.
+
+    A column of only `1,234` and the like takes its decimal mark from the other columns.
+    """
+    readings = [_readings(cells) for cells in columns]
+    marks = {mark for reading in readings if len(reading) == 1 for mark in reading}
+    if not marks and separator == ";":
+        # Spreadsheets separate by semicolons where the comma is the decimal mark.
+        marks = {"," for cells in columns if "," in "".join(cells)}
+    parsed: list[Floats | Unreadable] = []
+    for cells, reading in zip(columns, readings, strict=True):
+        if not reading:
+            parsed.append(_first_fault(cells))
+        elif len(reading) == 1 or reading["."] is reading[","]:
+            parsed.append(next(iter(reading.values())))
+        elif len(marks) == 1:
+            parsed.append(reading[next(iter(marks))])
+        elif (at := next((k for k, cell in enumerate(cells) if "," in cell), None)) is None:
+            parsed.append(reading["."])
+        else:
+            doubt = "whose comma may mark decimals or thousands; save it with decimal points"
+            parsed.append(Unreadable(f"holds {cells[at]!r}, {doubt}", at))
+    return parsed
+
+
+def _readings(cells: Sequence[str]) -> dict[str, Floats]:
+    """The numbers under each decimal mark that fits every cell."""
+    joined = "".join(cells)
+    readings = {}
+    for mark, other in (".,", ",."):
+        values = None
+        if other not in joined and "_" not in joined:  # to Python, 1_2 is twelve
+            values = _quickly(cells if mark == "." else [cell.replace(",", ".") for cell in cells])
+        if values is None:
+            values = _cell_by_cell(cells, mark)
+        if values is not None:
+            readings[mark] = np.where(np.isfinite(values), values, np.nan)
+            if "," not in joined and "." not in joined:
+                return dict.fromkeys(".,", readings[mark])
+    if len(readings) == 2 and np.array_equal(readings["."], readings[","], equal_nan=True):
+        readings[","] = readings["."]
+    return readings
+
+
+def _quickly(cells: Sequence[str]) -> Floats | None:
+    try:
+        return np.fromiter(map(float, cells), float, len(cells))
+    except ValueError:
+        return None
+
+
+def _cell_by_cell(cells: Sequence[str], mark: str) -> Floats | None:
+    values = []
+    for plain in map(_plain, cells):
+        if plain and not _SPELLINGS[mark].fullmatch(plain):
+            return None
+        values.append(float(plain.translate(_TO_PYTHON[mark])) if plain else math.nan)
+    return np.array(values)
+
+
+def _first_fault(cells: Sequence[str]) -> Unreadable:
+    for position, cell in enumerate(cells):
+        if is_text(cell):
+            return Unreadable(f"holds text, {cell[:40]!r}", position)
+    misfits = [
+        next(k for k, cell in enumerate(cells) if _cell_by_cell([cell], mark) is None)
+        for mark in ".,"
+    ]
+    first, second = sorted(misfits)
+    return Unreadable(f"mixes decimal marks, as in {cells[first]!r} and {cells[second]!r}", second)
+
+
+def _plain(cell: str) -> str:
+    """In ASCII and lower case; empty if it stands for a missing value."""
+    if not cell.isascii() and not re.search("[²³¹⁰-⁹]", cell):  # 10² is not 102
+        cell = unicodedata.normalize("NFKC", cell).replace("−", "-")
+    cell = cell.lower()
+    return "" if cell in _MISSING else _TRUTH.get(cell, cell)
