@@ -42,7 +42,7 @@ class EquivalenceClass:
             )
         columns = self._matrix.tocsc()
         everything = np.arange(len(self._member))
-        # Not public: the whole bipartite graph, its open blocks, and the rows known by experiment.
+        # Not public: the whole bipartite graph, its open blocks, and the settled targets.
         self._support = Block(
             everything,
             everything,
@@ -50,7 +50,7 @@ class EquivalenceClass:
             columns.indices.astype(np.int64),
         )
         self._blocks = split(self._support, self._member)
-        self._revealed: dict[int, int] = {}
+        self._revealed: frozenset[int] = frozenset()
 
     @property
     def identified(self) -> bool:
@@ -93,7 +93,7 @@ class EquivalenceClass:
         if row not in self.rows_for(variable):
             raise ValueError(f"no member gives row {row} to variable {variable}")
         narrowed = copy.copy(self)
-        narrowed._revealed = {**self._revealed, variable: row}
+        narrowed._revealed = self._revealed | {variable}
         block, position = self._locate(variable)
         if block:
             narrowed._member = self._member.copy()
@@ -113,7 +113,7 @@ class EquivalenceClass:
                 stack.extend(branch.given(variable, row) for row in branch.rows_for(variable))
 
     def weights(self, member: Sequence[int] | Indices | None = None) -> Floats:
-        """A member's `W`, where `W[i, j]` is the effect of `j` on `i`. By default the only one's."""
+        """The `W` of a member, or of the only one. `W[i, j]` is the effect of `j` on `i`."""
         if member is None and not self.identified:
             raise ValueError("several members are left: pass one of members()")
         return self._sparse_weights(

@@ -1,9 +1,13 @@
-"""Check a matrix that comes from outside, and bring it into one form."""
+"""Check arrays that come from outside, and bring each kind into one form."""
 
+import operator
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from scipy import sparse
+
+from study.arrays import Floats
 
 
 def square_matrix(matrix: Any) -> sparse.csr_array:
@@ -20,3 +24,28 @@ def square_matrix(matrix: Any) -> sparse.csr_array:
     rows.sum_duplicates()
     rows.eliminate_zeros()
     return rows
+
+
+def sample_matrix(data: Any) -> Floats:
+    """Finite samples, one in each row."""
+    try:
+        samples = np.asarray(data, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"the data must be a table of numbers: {error}") from None
+    if samples.ndim != 2 or not samples.size:
+        raise ValueError(f"the data must be samples × variables, not of shape {samples.shape}")
+    if not np.isfinite(samples).all():
+        raise ValueError("the data hold missing or infinite values")
+    return samples
+
+
+def checked_targets(targets: int | Iterable[int], size: int) -> tuple[int, ...]:
+    """One variable or several different ones, by number, in ascending order."""
+    listed = list(targets) if isinstance(targets, Iterable) else [targets]
+    try:
+        numbers = sorted(set(map(operator.index, listed)))
+    except TypeError:
+        numbers = []
+    if not numbers or len(numbers) < len(listed) or numbers[0] < 0 or numbers[-1] >= size:
+        raise ValueError(f"targets are different variables from 0 to {size - 1}, not {targets!r}")
+    return tuple(numbers)

@@ -78,10 +78,7 @@ def _move(
                 high = sign * place[other]
         if evicted > 1 and below(stream, 1 << 30) >= math.exp((1 - evicted) / temperature) * 2**30:
             continue
-        if low == -np.inf:
-            spot = min(high, len(place)) - 1.0
-        else:
-            spot = low + min(high - low, 2.0) / 2
+        spot = min(high, len(place)) - 1.0 if low == -np.inf else low + min(high - low, 2.0) / 2
         if low < spot < high:
             for other in ahead:
                 if sign * place[other] <= low:

@@ -1,0 +1,69 @@
+"""Ideal ICA, as in the paper's Algorithm 1: the data are the exact rows, shuffled and rescaled."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from study.arrays import Floats, Indices, compiled
+from study.ica.protocol import Evidence, Options, Targets
+from study.rows import Rows, as_rows
+
+_ROUNDING = 1e-12
+
+
+def fit(observed: Any, options: Options) -> "ExactRows":
+    return ExactRows(as_rows(observed))
+
+
+class ExactRows:
+    warnings = ()
+
+    def __init__(self, rows: Rows) -> None:
+        self._rows = rows
+
+    @property
+    def rows(self) -> sparse.csr_array:
+        return self._rows.matrix()
+
+    def examine(self, targets: Targets, data: Any) -> Evidence:
+        after = as_rows(data)
+        if after.size != self._rows.size:
+            raise ValueError(f"expected {self._rows.size} rows, not {after.size}")
+        return Evidence(own=tuple(_without_counterpart(*self._rows, *after).tolist()))
+
+
+@compiled
+def _without_counterpart(
+    starts: Indices,
+    columns: Indices,
+    values: Floats,
+    new_starts: Indices,
+    new_columns: Indices,
+    new_values: Floats,
+) -> Indices:
+    """The rows of which no new row is a multiple. Only rows that begin alike are compared."""
+    size = len(starts) - 1
+    last_from, previous = np.full(size, -1), np.full(size, -1)
+    for new in range(size):
+        if new_starts[new] < new_starts[new + 1]:
+            column = new_columns[new_starts[new]]
+            previous[new], last_from[column] = last_from[column], new
+    lost, count = np.empty(size, np.int64), 0
+    for row in range(size):
+        start, length = starts[row], starts[row + 1] - starts[row]
+        new, same = last_from[columns[start]], False
+        while new >= 0 and not same:
+            new_start = new_starts[new]
+            same = new_starts[new + 1] - new_start == length
+            scale, step = values[start] / new_values[new_start], 1
+            while same and step < length:
+                gap = scale * new_values[new_start + step] / values[start + step] - 1
+                same = new_columns[new_start + step] == columns[start + step]
+                same &= abs(gap) <= _ROUNDING
+                step += 1
+            new = previous[new]
+        if not same:
+            lost[count] = row
+            count += 1
+    return lost[:count]

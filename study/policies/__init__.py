@@ -1,0 +1,33 @@
+"""Policies: ways to rank the variables as the next target."""
+
+import numpy as np
+
+from study.choices import choose
+from study.policies.adaptive import Adaptive
+from study.policies.baselines import MaxDegree, MaxDegreePruned, Random, RandomPruned
+from study.policies.optimal import Optimal
+from study.policies.own import Own, PolicyFunction
+from study.policies.prior import Prior
+from study.policies.protocol import Means, Policy
+from study.samplers import estimator
+from study.weight_laws import parse_law
+
+POLICIES: dict[str, type[Policy]] = {
+    "adaptive": Adaptive,
+    "random": Random,
+    "max-degree": MaxDegree,
+    "random-pruned": RandomPruned,
+    "max-degree-pruned": MaxDegreePruned,
+    "optimal": Optimal,
+    "prior": Prior,
+}
+LEARNT = "learnt"
+
+
+def make_policy(
+    policy: str | PolicyFunction, sampler: str, draws: int, prior: str, rng: np.random.Generator
+) -> Policy:
+    means = Means(
+        rng, estimator(sampler, draws, rng), None if prior == LEARNT else parse_law(prior)
+    )
+    return Own(means, policy) if callable(policy) else choose("policy", policy, POLICIES)(means)

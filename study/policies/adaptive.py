@@ -1,0 +1,37 @@
+"""The paper's greedy policy: intervene where most of the class is expected to be ruled out."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy import sparse
+
+from study.arrays import Floats
+from study.blocks import Block
+from study.equivalence import EquivalenceClass
+from study.policies.protocol import Means, Policy
+
+
+class Adaptive(Policy):
+    uses_sampler = True
+
+    def __init__(self, means: Means) -> None:
+        super().__init__(means)
+        self._estimates: WeakKeyDictionary[Block, Floats] = WeakKeyDictionary()
+
+    def scores(self, candidates: EquivalenceClass) -> Floats:
+        scores = np.full(len(candidates._member), -np.inf)
+        for block in candidates._blocks:
+            scores[block.variables] = block.benefits(self._shares(block))
+        return scores.round(9)  # ties must not be broken by rounding errors
+
+    def overlaps(self, block: Block) -> Floats:
+        """A set's benefit is the number of rows that it holds in one random member and not in
+        another. For one target that is `1 − Σ p²`; rows that two targets trade do not count."""
+        shares = sparse.csr_array((self._shares(block), block.options, block.starts))
+        return 2 * (shares @ shares.T).toarray()
+
+    def _shares(self, block: Block) -> Floats:
+        """A block that no experiment has changed keeps its estimate."""
+        if block not in self._estimates:
+            self._estimates[block] = self.means.estimate(block)
+        return self._estimates[block]

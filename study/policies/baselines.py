@@ -1,0 +1,63 @@
+"""Baselines: a random variable, or the one with most rows left.
+
+The published ones only peel off variables that have a single row left, so they also spend
+experiments on variables whose row is certain. The pruned ones know which entries are possible.
+"""
+
+import numpy as np
+
+from study.arrays import Floats, Indices, compiled
+from study.equivalence import EquivalenceClass
+from study.policies.protocol import Policy
+
+
+class MaxDegree(Policy):
+    def scores(self, candidates: EquivalenceClass) -> Floats:
+        support = candidates._support
+        revealed = np.fromiter(candidates._revealed, np.int64)
+        return _peeled_degrees(support.starts, support.options, candidates._member, revealed)
+
+
+class MaxDegreePruned(Policy):
+    def scores(self, candidates: EquivalenceClass) -> Floats:
+        degrees = np.full(len(candidates._member), -np.inf)
+        for block in candidates._blocks:
+            degrees[block.variables] = block.degrees
+        return degrees
+
+
+class Random(MaxDegree):
+    def scores(self, candidates: EquivalenceClass) -> Floats:
+        return _at_random(super().scores(candidates), self.means.rng)
+
+
+class RandomPruned(MaxDegreePruned):
+    def scores(self, candidates: EquivalenceClass) -> Floats:
+        return _at_random(super().scores(candidates), self.means.rng)
+
+
+def _at_random(degrees: Floats, rng: np.random.Generator) -> Floats:
+    return np.minimum(degrees, rng.random(len(degrees)))
+
+
+@compiled
+def _peeled_degrees(
+    starts: Indices, options: Indices, member: Indices, revealed: Indices
+) -> Floats:
+    """Each variable's number of rows, or −inf once it is peeled off with its row."""
+    degrees = np.zeros(len(member))
+    row_left = np.ones(len(member), np.int64)
+    for variable in revealed:
+        degrees[variable], row_left[member[variable]] = -np.inf, 0
+    peeling = True
+    while peeling:
+        peeling = False
+        for variable in range(len(member)):
+            if degrees[variable] >= 0:
+                degree = 0
+                for entry in range(starts[variable], starts[variable + 1]):
+                    degree += row_left[options[entry]]
+                degrees[variable] = degree
+                if degree == 1:
+                    degrees[variable], row_left[member[variable]], peeling = -np.inf, 0, True
+    return degrees

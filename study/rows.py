@@ -1,0 +1,69 @@
+"""A square sparse matrix as three bare arrays. An oracle trial makes one for each experiment,
+and SciPy's checks would take longer than the rest of the step."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from study.arrays import Floats, Indices, compiled
+from study.matrices import square_matrix
+
+
+class Rows(NamedTuple):
+    """Row `r` holds `values[starts[r]:starts[r + 1]]`, none of them 0, in ascending `columns`."""
+
+    starts: Indices
+    columns: Indices
+    values: Floats
+
+    @property
+    def size(self) -> int:
+        return len(self.starts) - 1
+
+    def matrix(self) -> sparse.csr_array:
+        return sparse.csr_array((self.values, self.columns, self.starts), shape=(self.size,) * 2)
+
+    def shuffled(self, kept: Floats, rng: np.random.Generator) -> "Rows":
+        """Multiply each row but for its diagonal by `kept`; then hide its place, sign and scale."""
+        return Rows(*_shuffled(*self, kept, rng.random((2, self.size))))
+
+
+def as_rows(matrix: Any) -> Rows:
+    if isinstance(matrix, Rows):
+        return matrix
+    checked = square_matrix(matrix)
+    return Rows(checked.indptr.astype(np.int64), checked.indices.astype(np.int64), checked.data)
+
+
+def identity_minus(weights: sparse.csr_array) -> Rows:
+    """`I − W`, for a `W` with an empty diagonal."""
+    diagonal = np.arange(weights.shape[0])
+    rows = np.concatenate((diagonal, diagonal.repeat(np.diff(weights.indptr))))
+    columns = np.concatenate((diagonal, weights.indices))
+    values = np.concatenate((np.ones(len(diagonal)), -weights.data))
+    order = np.lexsort((columns, rows))
+    return Rows(weights.indptr + np.arange(len(diagonal) + 1), columns[order], values[order])
+
+
+@compiled
+def _shuffled(
+    starts: Indices, columns: Indices, values: Floats, kept: Floats, luck: Floats
+) -> tuple[Indices, Indices, Floats]:
+    size = len(kept)
+    order = np.arange(size)
+    new_starts = np.zeros(size + 1, np.int64)
+    new_columns, new_values = np.empty(len(columns), np.int64), np.empty(len(columns))
+    filled = 0
+    for place in range(size):
+        drawn = place + int(luck[0, place] * (size - place))
+        row, order[drawn] = order[drawn], order[place]
+        scale = 3 * luck[1, place] + (-2.0 if luck[1, place] < 0.5 else -1.0)  # ±(0.5 to 2)
+        for entry in range(starts[row], starts[row + 1]):
+            factor = 1.0 if columns[entry] == row else kept[row]
+            if factor:
+                new_columns[filled] = columns[entry]
+                new_values[filled] = values[entry] * factor * scale
+                filled += 1
+        new_starts[place + 1] = filled
+    return new_starts, new_columns[:filled], new_values[:filled]
