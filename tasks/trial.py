@@ -1,0 +1,195 @@
+"""One trial: a true model, a lab that holds it, and a designer for each arm."""
+
+import time
+from collections.abc import Callable, Iterable
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from study.counting import TooLargeError
+from study.deadline import Deadline
+from study.design import Design
+from study.equivalence import EquivalenceClass
+from study.fvs import FeedbackVertexSet, minimum_fvs
+from study.graphs import random_graph
+from study.ica import MODES
+from study.ica.protocol import Evidence, IcaError, Options, Targets, Unmixing
+from study.lab import Lab, SimulationError
+from study.models import random_model
+from study.policies import make_policy
+from study.samplers import estimator
+from study.scoring import score
+from study.target_sets import checked_rule
+from study.weight_laws import parse_law
+from tasks.audits import audit_columns
+from tasks.columns import SCHEMA
+from tasks.graph_files import GraphFile
+from tasks.grid import Arm, Cell
+from tasks.hashing import seed_from
+
+Row = dict[str, Any]
+Watcher = Callable[[Targets, EquivalenceClass], None]
+
+_EMPTY_ROW: Row = dict.fromkeys(SCHEMA.names) | {"correct": False}
+
+
+def run_trial(cell: Cell, index: int, arms: Iterable[Arm]) -> list[Row]:
+    """One row for each arm. Whatever goes wrong becomes a row."""
+    try:
+        trial = Trial(cell, index)
+        facts = trial.graph_facts()
+    except Exception as error:
+        return failure_rows(cell, index, arms, **_failure(error))
+    return [_blank_row(cell, index, arm) | facts | trial.play(arm) for arm in arms]
+
+
+def failure_rows(
+    cell: Cell, index: int, arms: Iterable[Arm], status: str, message: str
+) -> list[Row]:
+    return [_blank_row(cell, index, arm) | {"status": status, "message": message} for arm in arms]
+
+
+class Trial:
+    """The arms share the data and their ICA. Each arm's `seconds` is what it would take alone."""
+
+    def __init__(self, cell: Cell, index: int) -> None:
+        started = time.perf_counter()
+        self._cell = cell
+        settings, file = cell.settings, cell.graph_file
+        shape = file.digest if file else (settings.graph, settings.nodes, settings.density)
+        self._origin = (cell.seed, shape, index)
+        rng = np.random.default_rng(self._seed("model"))
+        if file:
+            self.graph, self.names = file.graph(), list(file.names)
+        else:
+            self.graph = random_graph(settings.graph, settings.nodes, str(settings.density), rng)
+            self.names = [f"x{number}" for number in range(settings.nodes)]
+        self._soft = settings.intervention == "soft"
+        law, linear = parse_law(settings.weights), settings.mechanism == "linear"
+        self.lab = Lab(
+            random_model(self.graph, law, rng, settings.radius, linear),
+            seed=self._seed("lab"),
+            answers=MODES[settings.ica].reads,
+            samples=settings.samples,
+            noise=settings.noise,
+            strength=settings.strength if self._soft else None,
+        )
+        self._evidence: dict[Targets, Evidence] = {}
+        self._shared_seconds: dict[Targets, float] = {(): 0.0}
+        self._setup_seconds = time.perf_counter() - started
+
+    def graph_facts(self) -> Row:
+        limit, file = self._cell.fvs_time_limit, self._cell.graph_file
+        fvs = _file_fvs(file, limit) if file else minimum_fvs(self.graph.edges(), limit)
+        return {
+            "edge_probability": self.graph.edge_probability,
+            "edges": len(self.graph.sources),
+            "fvs": fvs.size,
+            "fvs_lower_bound": fvs.lower_bound,
+            "fvs_optimal": fvs.optimal,
+        }
+
+    def play(self, arm: Arm, watch: Watcher | None = None) -> Row:
+        """The arm's outcome. `watch` sees the observational class, and then each experiment."""
+        known_before = dict(self._shared_seconds)
+        started = time.perf_counter()
+        experiments: list[Targets] = []
+        classes: list[EquivalenceClass] = []
+
+        def record(targets: Targets, candidates: EquivalenceClass) -> None:
+            if targets:
+                experiments.append(targets)
+            if self._cell.audit:
+                classes.append(candidates)
+            if watch:
+                watch(targets, candidates)
+
+        try:
+            outcome = self._outcome(self._design(arm, record))
+        except Exception as error:
+            outcome = _failure(error)
+        reused = sum(known_before.get(targets, 0.0) for targets in [(), *experiments])
+        outcome["seconds"] = time.perf_counter() - started + self._setup_seconds + reused
+        try:
+            outcome |= self._audit(arm, classes) if classes else {}
+        except Exception as error:
+            outcome |= _failure(error) | {"correct": False}
+        return outcome | {
+            "experiments": len(experiments),
+            "interventions": sum(map(len, experiments)),
+            "chosen": [variable for targets in experiments for variable in targets],
+            "set_sizes": list(map(len, experiments)),
+        }
+
+    def _design(self, arm: Arm, record: Watcher) -> Design:
+        settings = self._cell.settings
+        deadline = Deadline(self._cell.time_limit)
+        rng = np.random.default_rng(self._seed("policy", arm.policy, arm.sampler))
+        policy = make_policy(
+            arm.function or arm.policy, arm.sampler or "auto", settings.draws, settings.prior, rng
+        )
+        design = Design(*self._observed, policy, checked_rule(settings.targets), self.names)
+        record((), design.candidates)
+        for _ in range(settings.nodes if settings.budget is None else settings.budget):
+            if not (targets := design.suggest()):
+                break
+            deadline.check()
+            design.learn(targets, self._examine(targets))
+            record(targets, design.candidates)
+        return design
+
+    @cached_property
+    def _observed(self) -> tuple[EquivalenceClass, Unmixing]:
+        started = time.perf_counter()
+        settings = self._cell.settings
+        options = Options(self._seed("ica"), self.names, settings.error_level, self._soft)
+        unmixing = MODES[settings.ica].fit(self.lab.observe(), options)
+        candidates = EquivalenceClass(unmixing.rows)
+        self._shared_seconds[()] = time.perf_counter() - started
+        return candidates, unmixing
+
+    def _examine(self, targets: Targets) -> Evidence:
+        if targets not in self._evidence:
+            started = time.perf_counter()
+            self._evidence[targets] = self._observed[1].examine(
+                targets, self.lab.intervene(targets)
+            )
+            self._shared_seconds[targets] = time.perf_counter() - started
+        return self._evidence[targets]
+
+    def _outcome(self, design: Design) -> Row:
+        notes = design.warnings
+        if design.candidates.identified:
+            has_weights = self._cell.settings.ica != "jacobian"
+            marks = score(design.candidates.weights(), self.lab.weights, has_weights)
+            return {"status": "identified", "message": "; ".join(notes), **vars(marks)}
+        if design.suggest():
+            return {"status": "budget", "message": "; ".join(notes)}
+        return {"status": "undecided", "message": "; ".join([design.what_stays_open(), *notes])}
+
+    def _audit(self, arm: Arm, classes: list[EquivalenceClass]) -> Row:
+        rng = np.random.default_rng(self._seed("audit", arm.sampler, self._cell.settings.draws))
+        estimate = estimator(arm.sampler, self._cell.settings.draws, rng) if arm.sampler else None
+        return audit_columns(self._cell.audit, classes, estimate)
+
+    def _seed(self, *purpose: object) -> int:
+        return seed_from(self._origin, *purpose)
+
+
+@lru_cache(maxsize=32)
+def _file_fvs(file: GraphFile, time_limit: float) -> FeedbackVertexSet:
+    return minimum_fvs(file.edges, time_limit)
+
+
+def _blank_row(cell: Cell, index: int, arm: Arm) -> Row:
+    names = {"sweep": cell.sweep, "trial_id": cell.trial_id(index), "trial": index}
+    return _EMPTY_ROW | vars(cell.settings) | names | {"policy": arm.policy, "sampler": arm.sampler}
+
+
+def _failure(error: Exception) -> Row:
+    if isinstance(error, IcaError | SimulationError | TooLargeError):
+        return {"status": "failed", "message": str(error)}
+    if isinstance(error, TimeoutError):
+        return {"status": "timeout", "message": "the time limit passed"}
+    return {"status": "error", "message": f"{type(error).__name__}: {error}"}
