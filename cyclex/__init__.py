@@ -1,0 +1,56 @@
+"""Adaptive experiment design for linear non-Gaussian causal models with feedback loops.
+
+The names in `__all__` are the public API. Each is loaded on first use, so that the command line
+starts quickly and nothing imports Ray that does not need it.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from cyclex.packages import claim
+
+if TYPE_CHECKING:
+    from cyclex.advice import advise
+    from cyclex.readers.graphs import read_graph
+    from cyclex.simulation import simulate
+    from cyclex.studies import load, report, run
+    from study.designer import Designer
+    from study.equivalence import EquivalenceClass
+    from study.fvs import minimum_fvs
+
+__all__ = [
+    "Designer",
+    "EquivalenceClass",
+    "advise",
+    "load",
+    "minimum_fvs",
+    "read_graph",
+    "report",
+    "run",
+    "simulate",
+]
+
+# Each name's module, and the packages that it needs.
+_HOMES = {
+    "Designer": ("study.designer", "study"),
+    "EquivalenceClass": ("study.equivalence", "study"),
+    "advise": ("cyclex.advice", "study"),
+    "load": ("cyclex.studies", "study", "tasks"),
+    "minimum_fvs": ("study.fvs", "study"),
+    "read_graph": ("cyclex.readers.graphs", "study"),
+    "report": ("cyclex.studies", "study", "tasks", "analysis"),
+    "run": ("cyclex.studies", "study", "tasks", "analysis"),
+    "simulate": ("cyclex.simulation", "study", "tasks"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cyclex' has no attribute {name!r}")
+    module, *packages = _HOMES[name]
+    claim(*packages)
+    return getattr(import_module(module), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

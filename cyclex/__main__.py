@@ -1,0 +1,3 @@
+from cyclex.cli import main
+
+main()

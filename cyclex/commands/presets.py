@@ -1,0 +1,17 @@
+from typing import Annotated
+
+import typer
+
+
+def presets(
+    name: Annotated[str | None, typer.Argument(help="Print this preset's spec.")] = None,
+) -> None:
+    """List the presets, or print one to start a spec from."""
+    from study.choices import choose
+    from tasks.presets import presets as shipped
+
+    if name is not None:
+        print(choose("preset", name, shipped()), end="")
+        return
+    for preset, text in shipped().items():
+        print(f"{preset:15}{text.splitlines()[0].lstrip('# ')}")

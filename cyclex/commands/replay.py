@@ -1,0 +1,21 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def replay(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A study's folder.")],
+    trial_id: Annotated[str, typer.Argument(help="From the results' column `trial_id`.")],
+    policy: Annotated[str | None, typer.Option(help="Replay only this policy.")] = None,
+    sampler: Annotated[str | None, typer.Option(help="Replay only this sampler.")] = None,
+    draw: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw the first policy's steps: .png, .pdf or .svg."),
+    ] = None,
+) -> None:
+    """Run one trial again, step by step, without Ray."""
+    from cyclex.replay import replay_trial
+
+    for line in replay_trial(folder, trial_id, policy, sampler, draw):
+        print(line, flush=True)

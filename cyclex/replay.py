@@ -1,0 +1,157 @@
+"""Run a stored trial again, and tell each step."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from study.choices import unknown
+from study.counting import TooLargeError
+from study.equivalence import EquivalenceClass
+from study.ica.protocol import Targets
+from tasks.grid import Arm, Cell, cells
+from tasks.own_policy import load_policy
+from tasks.store.manifest import read_manifest
+from tasks.store.reading import trial_rows
+from tasks.trial import Row, Trial
+
+Steps = list[tuple[Targets, EquivalenceClass]]
+
+_PICTURES = (".png", ".pdf", ".svg")
+_MOST_LISTED_EDGES = 60
+
+
+def replay_trial(
+    folder: Path, trial_id: str, policy: str | None, sampler: str | None, picture: Path | None
+) -> Iterator[str]:
+    if picture and picture.suffix.lower() not in _PICTURES:
+        raise ValueError(f"--draw takes a file that ends in {', '.join(_PICTURES)}, not {picture}")
+    cell, index = _find(folder, trial_id)
+    arms = _chosen_arms(cell, policy, sampler)
+    stored = {(row["policy"], row["sampler"]): row for row in trial_rows(folder, trial_id)}
+    with threadpool_limits(1):  # as on a worker, so that the rounding is the same
+        trial = Trial(cell, index)
+        yield from _introduction(cell, index, trial)
+        for arm in arms:
+            yield f"\n{arm.policy}" + (f", sampler {arm.sampler}" if arm.sampler else "")
+            try:
+                steps, outcome = _played(trial, _with_code(arm))
+            except ValueError as error:
+                if len(arms) == 1:
+                    raise
+                yield f"  not replayed: {error}"
+                continue
+            yield from _story(steps, trial.names)
+            yield f"  {_verdict(outcome)}"
+            yield f"  {_comparison(outcome, stored.get((arm.policy, arm.sampler)))}"
+            if picture and steps:
+                _draw(trial, steps, picture)
+                yield f"  drawn in {picture}"
+                picture = None
+    if picture:
+        raise ValueError("there is nothing to draw: no policy got as far as a class of models")
+
+
+def _find(folder: Path, trial_id: str) -> tuple[Cell, int]:
+    grid = cells(read_manifest(folder).spec)
+    key, _, number = trial_id.rpartition("-")
+    for cell in grid:
+        if cell.key == key and number.isdecimal() and int(number) < cell.trials:
+            return cell, int(number)
+    raise ValueError(
+        f"{folder} has no trial {trial_id!r}; take an id from the column trial_id of the "
+        f"results, such as {grid[0].trial_id(0)}"
+    )
+
+
+def _chosen_arms(cell: Cell, policy: str | None, sampler: str | None) -> list[Arm]:
+    arms = list(cell.arms)
+    for field, wanted in (("policy", policy), ("sampler", sampler)):
+        if wanted is not None:
+            present = dict.fromkeys(filter(None, (getattr(arm, field) for arm in arms)))
+            if wanted not in present:
+                raise ValueError("in this trial: " + unknown(field, wanted, present))
+            arms = [arm for arm in arms if getattr(arm, field) == wanted]
+    return arms
+
+
+def _with_code(arm: Arm) -> Arm:
+    if arm.digest is None:
+        return arm
+    own = load_policy(arm.policy, Path())
+    if own.digest != arm.digest:
+        raise ValueError(f"the code of {arm.policy} has changed since the run")
+    return replace(arm, function=own.function)
+
+
+def _played(trial: Trial, arm: Arm) -> tuple[Steps, Row]:
+    steps: Steps = []
+    return steps, trial.play(arm, lambda targets, left: steps.append((targets, left)))
+
+
+def _introduction(cell: Cell, index: int, trial: Trial) -> Iterator[str]:
+    facts, settings = trial.graph_facts(), cell.settings
+    fvs = facts["fvs"] if facts["fvs_optimal"] else f"{facts['fvs_lower_bound']} to {facts['fvs']}"
+    ica = "jacobian (an oracle)" if settings.ica == "jacobian" else settings.ica
+    yield f"Trial {cell.trial_id(index)} of the sweep {cell.sweep!r}, with ica {ica}"
+    yield f"{settings.graph}: {settings.nodes} nodes, {facts['edges']} edges, minimum FVS {fvs}"
+    if facts["edges"] <= _MOST_LISTED_EDGES:
+        edges = (f"{trial.names[u]} -> {trial.names[v]}" for u, v in sorted(trial.graph.edges()))
+        yield f"true graph: {', '.join(edges)}"
+
+
+def _story(steps: Steps, names: Sequence[str]) -> Iterator[str]:
+    for number, (targets, left) in enumerate(steps):
+        action = "observe"
+        if targets:
+            action = "intervene on " + ", ".join(names[target] for target in targets)
+        if len(targets) == 1 and len(rows := left.rows_for(targets[0])) == 1:
+            action += f", whose row is {rows[0]}"
+        open_variables = sum(map(len, left.blocks()))
+        yield f"  {number:>3}  {action}: {_models(left)}, {open_variables} variables open"
+
+
+def _models(candidates: EquivalenceClass) -> str:
+    count = _count(candidates)
+    if count is None:
+        return "too many models to count"
+    return (
+        f"{Decimal(count):.2e} models" if count > 10**12 else f"{count:,} model{'s' * (count > 1)}"
+    )
+
+
+def _count(candidates: EquivalenceClass) -> int | None:
+    try:
+        return candidates.count()
+    except TooLargeError:
+        return None
+
+
+def _verdict(outcome: Row) -> str:
+    parts = [f"{outcome['status']}, experiments: {outcome['experiments']}"]
+    if outcome["status"] == "identified":
+        parts.append("correct" if outcome["correct"] else "WRONG")
+        if outcome["relative_error"] is not None:
+            parts.append(f"relative error {outcome['relative_error']:.2g}")
+    return ", ".join(filter(None, [*parts, outcome["message"]]))
+
+
+def _comparison(outcome: Row, stored: Row | None) -> str:
+    if stored is None:
+        return "the study has no row for this yet"
+    error, stored_error = outcome.get("relative_error") or 0, stored["relative_error"] or 0
+    if all(outcome[column] == stored[column] for column in ("status", "chosen")) and math.isclose(
+        error, stored_error, rel_tol=1e-3, abs_tol=1e-9
+    ):
+        return "the same as the stored row"
+    return f"NOT as stored: {_verdict(stored)}, chosen {stored['chosen']}"
+
+
+def _draw(trial: Trial, steps: Steps, picture: Path) -> None:
+    from analysis.drawings import Step, draw_trial
+
+    drawn = [Step(targets, left.marginals("sinkhorn") > 0, _count(left)) for targets, left in steps]
+    draw_trial(trial.graph.edges(), drawn, picture)

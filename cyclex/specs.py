@@ -1,0 +1,36 @@
+"""Read a spec from a file, a preset's name or a mapping."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from cyclex.readers.graphs import read_graph
+from cyclex.readers.text import read_text
+from study.choices import unknown
+from tasks.presets import presets
+from tasks.spec import Files, Spec, parse_spec
+
+SpecSource = str | os.PathLike[str] | Mapping[str, Any]
+
+
+def read_spec(source: SpecSource, stored: Spec | None = None) -> Spec:
+    """Graph files that have gone missing are taken from `stored`, the study being resumed."""
+    graph_files = stored.graph_files if stored else {}
+    if isinstance(source, Mapping):
+        return parse_spec(source, Files(Path(), read_graph, graph_files))
+    path, shipped = Path(source), presets()
+    if isinstance(source, str) and source in shipped and not path.is_file():
+        text = shipped[source]
+    elif path.exists() or path.suffix:
+        text = read_text(path)
+    else:
+        raise ValueError(f"there is no file {path}, and {unknown('preset', str(source), shipped)}")
+    try:
+        return parse_spec(tomllib.loads(text), Files(path.parent, read_graph, graph_files))
+    except tomllib.TOMLDecodeError as error:
+        hint = ' Use straight quotes ("), not curly ones.' if set(text) & set("“”‘’") else ""
+        raise ValueError(f"{path} is not valid TOML: {error}.{hint}") from None
+    except ValueError as error:
+        raise ValueError(f"{source}: {error}") from None
