@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from string import digits
 
 import networkx as nx
 
@@ -47,7 +48,7 @@ def parse_edge_list(text: str, label: str, notify: Notify) -> nx.DiGraph:
     for row in rows:
         if row.cell(1) in _ARROWS:
             del row.cells[1]
-    columns = _named_columns(rows) or _positional_columns(rows, label, notify)
+    columns = _named_columns(rows, label, notify) or _positional_columns(rows, label, notify)
     if columns.header:
         start = rows.index(columns.header)
         if start:
@@ -103,7 +104,7 @@ def _matrix_market_entries(text: str, rows: list[Row], label: str) -> list[Row]:
     return rows[1:] if has_size_line else rows
 
 
-def _named_columns(rows: list[Row]) -> _Columns | None:
+def _named_columns(rows: list[Row], label: str, notify: Notify) -> _Columns | None:
     """The columns by a header that says which is the source and which the target."""
     for position, row in enumerate(rows[:_LONGEST_PREAMBLE]):
         words = [re.sub(r"[\W_]", "", cell).lower() for cell in row.cells]
@@ -113,8 +114,10 @@ def _named_columns(rows: list[Row]) -> _Columns | None:
         )
         if source is None or target is None:
             continue
-        # `start end` and `node1 node2` may as well be edges.
-        if _is_number(row.cell(2)) or _recurs(row, (source, target), rows):
+        # `start end` and `gene1 gene2` may as well be edges.
+        if _is_number(row.cell(2)) or (weight is None and _recurs(row, (source, target), rows)):
+            if words[:2] == ["source", "target"]:
+                notify(f"{label}: line {row.number}, {row}, was read as an edge, not a header")
             continue
         if any(len(above.cells) > 1 for above in rows[:position]) and words[source] not in (
             "source",
@@ -167,8 +170,10 @@ def _positional_columns(rows: list[Row], label: str, notify: Notify) -> _Columns
 
 
 def _recurs(row: Row, columns: tuple[int, int], rows: list[Row]) -> bool:
-    names = {row.cell(column) for column in columns}
-    return any(other.cell(k) in names for other in rows if other is not row for k in columns)
+    """Whether other rows hold this row's names, perhaps with other numbers at the end."""
+    stems = {row.cell(column).rstrip(digits) or row.cell(column) for column in columns}
+    others = (other.cell(column) for other in rows if other is not row for column in columns)
+    return any(name.rstrip(digits) in stems for name in others)
 
 
 def _is_edge(row: Row, columns: _Columns, label: str) -> bool:

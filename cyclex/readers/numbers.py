@@ -15,6 +15,7 @@ _MISSING = frozenset(
     | {"null", "missing", "inf", "+inf", "-inf", "infinity", "-infinity", "∞", "-∞", "#n/a"}
     | {"#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!", "#nv"}
 )
+_USUAL_GAPS = {"": "nan", "NA": "nan"}
 _TRUTH = {"true": "1", "false": "0"}
 _SPELLINGS = {
     decimal: re.compile(
@@ -92,7 +93,7 @@ def _readings(cells: Sequence[str]) -> dict[str, Floats]:
 
 def _quickly(cells: Sequence[str]) -> Floats | None:
     try:
-        return np.fromiter(map(float, cells), float, len(cells))
+        return np.fromiter(map(float, map(_USUAL_GAPS.get, cells, cells)), float, len(cells))
     except ValueError:
         return None
 

@@ -23,8 +23,8 @@ from study.arrays import Floats
 Column = Floats | Unreadable
 
 _INDEX_NAME = re.compile(
-    r"unnamed: ?0|\.\.\.1|#|(row|sample|obs|observation|case|subject)?[ _.]?(id|index|idx|no|nr)\.?"
-    r"|row|sample|obs|observation",
+    r"unnamed: ?0|\.\.\.1|#|row|sample|obs|observation"
+    r"|(row|sample|obs|observation|case|subject)?[ _.]?(id|index|idx|nr\.?|no\.)",
     re.IGNORECASE,
 )
 
@@ -37,7 +37,7 @@ class Table:
     columns: dict[str, Column]  # NaN where a value is missing
     unit: str  # "line" or "row"
     places: Sequence[Any]  # of each sample, as its owner would look it up
-    named: bool  # False if the names are our x1, x2, …
+    named: bool  # False if the names are our x0, x1, …
     index: str | None  # the first column, if it only labels the rows
 
     def place(self, position: int) -> str:
@@ -113,7 +113,7 @@ def _from_rows(rows: list[Row], label: str, unit: str, separator: str, notify: N
         cells += [("",) * len(samples)] * (len(names) - len(cells))
         names += [""] * (len(cells) - len(names))
     else:
-        notify(f"{label} has no header, so its columns are called x1, x2, …")
+        notify(f"{label} has no header, so its columns are called x0, x1, …")
     used = [k for k, column in enumerate(cells) if any(column) or (names and names[k])]
     columns = parse_columns([cells[k] for k in used], separator)
     places = [row.number for row in samples]
@@ -157,7 +157,7 @@ def _ends_in_totals(columns: list[Column]) -> bool:
 def _table(
     label: str, header: list[str] | None, columns: list[Column], unit: str, places: Sequence[Any]
 ) -> Table:
-    given = header or [f"x{number}" for number in range(1, len(columns) + 1)]
+    given = header or [f"x{number}" for number in range(len(columns))]
     given = [unicodedata.normalize("NFC", " ".join(name.split())) for name in given]
     names = [name or f"column {number}" for number, name in enumerate(given, 1)]
     named = dict(zip(names, columns, strict=True))

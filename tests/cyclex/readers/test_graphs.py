@@ -66,7 +66,10 @@ def test_names_are_kept_as_written(read):
     assert list(read('gene 1,"b, c"\n"b, c",d#1\n')) == ["gene 1", "b, c", "d#1"]
 
 
-@pytest.mark.parametrize("text", ["source target\ntarget source\n", "a b\nstart end\nc d\n"])
+@pytest.mark.parametrize(
+    "text",
+    ["source target\ntarget source\n", "a b\nstart end\nc d\n", "gene1 gene2\ngene3 gene4\n"],
+)
 def test_an_edge_that_looks_like_a_header_is_kept(read, text):
     assert read(text).number_of_edges() == text.count("\n")
 

@@ -108,7 +108,7 @@ def test_numbers_as_names(read, index):
 @pytest.mark.parametrize("title", ["", "My data\n"])
 def test_no_header_loses_no_row(read, notes, title):
     assert numbers(read(title + BODY)) == dict(
-        zip(["x1", "x2", "x3"], VALUES.values(), strict=True)
+        zip(["x0", "x1", "x2"], VALUES.values(), strict=True)
     )
     assert "no header" in notes[-1]
 
@@ -175,7 +175,7 @@ def test_parquet_frames_and_arrays(tmp_path):
         VALUES,
     ):
         assert numbers(read_table(source)) == VALUES
-    assert list(read_table(frame.to_numpy()).columns) == ["x1", "x2", "x3"]
+    assert list(read_table(frame.to_numpy()).columns) == ["x0", "x1", "x2"]
     (tmp_path / "t.parquet").write_bytes((tmp_path / "t.parquet").read_bytes()[:50])
     with pytest.raises(ValueError, match="damaged Parquet"):
         read_table(tmp_path / "t.parquet")

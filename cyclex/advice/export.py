@@ -1,0 +1,51 @@
+"""Write a weighted graph as an edge list, GraphML or a picture."""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import networkx as nx
+
+_SEPARATORS = {".csv": ",", ".tsv": "\t", ".edges": " ", ".txt": " "}
+_PICTURES = (".png", ".svg", ".pdf")
+_SUFFIXES = (*_SEPARATORS, ".graphml", *_PICTURES)
+
+
+def check_destination(path: Path, inputs: Iterable[Path]) -> None:
+    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+        raise ValueError(f"{path} is one of the inputs: write the graph to another file")
+    if path.suffix.lower() not in _SUFFIXES or path.is_dir():
+        raise ValueError(f"{path}: name a file that ends in one of {', '.join(_SUFFIXES)}")
+
+
+def write_graph(
+    graph: nx.DiGraph, undecided: Sequence[tuple[str, str]], path: Path, inputs: Iterable[Path]
+) -> None:
+    path = path.expanduser()
+    check_destination(path, inputs)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    suffix = path.suffix.lower()
+    if suffix == ".graphml":
+        nx.write_graphml(graph, path)
+    elif suffix in _PICTURES:
+        from analysis.drawings import draw_graph
+
+        draw_graph(list(graph.edges(data="weight")), list(graph), path, undecided=undecided)
+    else:
+        path.write_text(_edge_list(graph, _SEPARATORS[suffix]), encoding="utf-8")
+
+
+def _edge_list(graph: nx.DiGraph, separator: str) -> str:
+    # Readers of space-separated lists, as networkx, expect no header.
+    header = ("# " if separator == " " else "") + separator.join(("source", "target", "weight"))
+    rows = (
+        separator.join((_cell(source), _cell(target), repr(weight)))
+        for source, target, weight in graph.edges(data="weight")
+    )
+    return "\n".join((header, *rows)) + "\n"
+
+
+def _cell(name: str) -> str:
+    if name.startswith(("=", "+", "-", "@")):  # a spreadsheet would run it as a formula
+        name = "'" + name
+    return '"' + name.replace('"', '""') + '"' if re.search(r"""[\s,;|"'#%{]""", name) else name

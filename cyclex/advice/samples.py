@@ -1,0 +1,171 @@
+"""From tables to samples fit for the designer. What is unfit is named, with the way out."""
+
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cyclex.advice.collinearity import dependent_columns
+from cyclex.advice.names import Names, find, listed, nearest, resolve
+from cyclex.readers.numbers import Unreadable
+from cyclex.readers.tables import Table
+from cyclex.readers.text import Notify
+from study.arrays import Floats
+
+_FEWEST_ROWS = 30
+_FEWEST_ROWS_PER_VARIABLE = 5
+_FEWEST_EXPERIMENT_ROWS = 10
+_MOST_FAULTS_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class _Fault:
+    text: str
+    columns: Sequence[str]  # leaving these out mends it
+    missing: bool = False  # and so does leaving out rows
+
+
+def chosen_variables(
+    table: Table, columns: Names | None, exclude: Names, notify: Notify
+) -> list[str]:
+    names, kind = list(table.columns), f"a column of {table.label}"
+    excluded = set(resolve(exclude, names, kind))
+    if columns is not None:
+        names = list(dict.fromkeys(resolve(columns, names, kind)))
+    elif table.index and table.index not in excluded:
+        notify(f"{table.label}: left out {table.index!r}, which only labels the rows")
+        excluded.add(table.index)
+    names = [name for name in names if name not in excluded]
+    if len(names) < 2:
+        raise ValueError(
+            f"{table.label}: two variables or more are needed, but the columns are: "
+            f"{listed(names) or 'none'}. Separate columns by commas, semicolons or tabs"
+        )
+    return names
+
+
+def observed_samples(table: Table, names: list[str], drop_missing: bool, notify: Notify) -> Floats:
+    usable, values, faults = _numbers(table, names, drop_missing, notify)
+    needed = max(_FEWEST_ROWS, _FEWEST_ROWS_PER_VARIABLE * len(usable))
+    if len(values) < needed:
+        faults.append(_too_few(table, values, f"{needed} for {len(usable)} variables"))
+    if len(values) > len(usable) + 2:
+        varies = _varies(values)
+        if constant := [name for name, ok in zip(usable, varies, strict=True) if not ok]:
+            faults.append(_Fault(f"constant: {listed(constant)}", constant))
+        faults += _redundant([name for name in usable if name not in constant], values[:, varies])
+    _refuse(table, faults, names)
+    for name, steps in zip(names, np.diff(values, axis=0).T, strict=True):
+        if (steps >= 0).all() and (steps > 0).mean() > 0.5:
+            notify(f"{table.label}: {name!r} only rises. If it is a clock or a counter, exclude it")
+    return values
+
+
+def experiment_samples(
+    table: Table, names: list[str], targets: Sequence[str], drop_missing: bool, notify: Notify
+) -> Floats:
+    """The columns that are called `names` in the observations, in that order."""
+    own_names = _matching_columns(table, names)
+    usable, values, faults = _numbers(table, own_names, drop_missing, notify)
+    if len(values) < _FEWEST_EXPERIMENT_ROWS:
+        faults.append(_too_few(table, values, str(_FEWEST_EXPERIMENT_ROWS)))
+    else:
+        clamped = {own_names[names.index(target)] for target in targets}
+        for name, varies in zip(usable, _varies(values), strict=True):
+            if not varies and name not in clamped:
+                doubt = "is constant, but not a target. If it was held fixed, name it as a target"
+                faults.append(_Fault(f"{name!r} {doubt}", [name]))
+    _refuse(table, faults, own_names)
+    return values
+
+
+def unused_columns(table: Table, observed: Table) -> list[str]:
+    known = list(observed.columns)
+    return [name for name in table.columns if not find(name, known)]
+
+
+def _matching_columns(table: Table, names: list[str]) -> list[str]:
+    own = list(table.columns)
+    matches = []
+    for name in names:
+        match = find(name, own)
+        if match is None or (match != name and match in names):
+            raise ValueError(
+                f"{table.label} has no column {name!r}{nearest(name, own)}. "
+                "An experiment needs every variable of the observations, its targets too"
+            )
+        matches.append(match)
+    return matches
+
+
+def _numbers(
+    table: Table, names: list[str], drop_missing: bool, notify: Notify
+) -> tuple[list[str], Floats, list[_Fault]]:
+    """The columns that hold numbers, their complete rows, and what is wrong with the rest."""
+    faults, numbers = [], {}
+    for name in names:
+        column = table.columns[name]
+        if isinstance(column, Unreadable):
+            where = "" if column.position is None else f" ({table.place(column.position)})"
+            faults.append(_Fault(f"{name!r} {column.reason}{where}", [name]))
+        elif np.isnan(column).all():
+            faults.append(_Fault(f"{name!r} has no values", [name]))
+        else:
+            numbers[name] = column
+    values = np.array(list(numbers.values())).reshape(len(numbers), len(table.places)).T
+    gaps = np.isnan(values)
+    incomplete = gaps.any(axis=1)
+    if incomplete.any():
+        gappy = [name for name, gap in zip(numbers, gaps.any(axis=0), strict=True) if gap]
+        text = (
+            f"missing or infinite values in {incomplete.sum():,} of {len(values):,} rows, first "
+            f"in {table.place(int(incomplete.argmax()))}: {listed(gappy)}"
+        )
+        if drop_missing:
+            notify(f"{table.label}: dropped the rows with {text}")
+        else:
+            faults.append(_Fault(text, gappy, missing=True))
+    return list(numbers), values[~incomplete], faults
+
+
+def _varies(values: Floats) -> NDArray[np.bool_]:
+    """Which columns change by more than the last bits of their values."""
+    return np.ptp(values, axis=0) > 1e-14 * np.abs(values).max(axis=0)
+
+
+def _too_few(table: Table, values: Floats, needed: str) -> _Fault:
+    count = f"{len(values)}{' complete' if len(values) < len(table.places) else ''}"
+    return _Fault(
+        f"too few rows: {count}, where the least is {needed}. Give more samples, one in each row",
+        [],
+    )
+
+
+def _redundant(names: list[str], values: Floats) -> list[_Fault]:
+    faults = []
+    for column, others in dependent_columns(values) if names else ():
+        same = len(others) == 1 and np.array_equal(values[:, column], values[:, others[0]])
+        relation = "is a duplicate of" if same else "is collinear with"
+        partners = listed([repr(names[other]) for other in others])
+        faults.append(_Fault(f"{names[column]!r} {relation} {partners}", [names[column]]))
+    return faults
+
+
+def _refuse(table: Table, faults: list[_Fault], names: list[str]) -> None:
+    if not faults:
+        return
+    lines = [f"{table.label} cannot be used as it is:"]
+    lines += [f"  - {fault.text}" for fault in faults[:_MOST_FAULTS_SHOWN]]
+    if len(faults) > _MOST_FAULTS_SHOWN:
+        lines.append(f"  - and {len(faults) - _MOST_FAULTS_SHOWN} more")
+    unfit = {name for fault in faults if not fault.missing for name in fault.columns}
+    if unfit:
+        argument = shlex.quote(",".join(name for name in names if name in unfit))
+        lines.append(
+            f"Mend the table, choose variables with --columns, or add: --exclude {argument}"
+        )
+    if any(fault.missing for fault in faults):
+        lines.append("Drop the incomplete rows with --drop-missing, or --exclude those columns")
+    raise ValueError("\n".join(lines))

@@ -1,0 +1,87 @@
+"""`cyclex advise`: what a user's data say about the graph, and which experiment to do next."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def advise(
+    observed: Annotated[
+        str,
+        typer.Argument(help="Observations, a row for each sample: CSV, TSV, Parquet or xlsx."),
+    ],
+    do: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--do",
+            metavar="NAME=FILE",
+            help="An experiment done: its target, or A,B for several, and its data. Repeatable.",
+        ),
+    ] = None,
+    targets: Annotated[
+        str,
+        typer.Option(
+            metavar="K",
+            help="How many variables the next experiment may set: a number, per-component or any.",
+        ),
+    ] = "1",
+    soft: Annotated[
+        bool, typer.Option("--soft", help="The targets may have kept some of their causes.")
+    ] = False,
+    columns: Annotated[
+        list[str] | None, typer.Option(metavar="A,B", help="Use only these columns.")
+    ] = None,
+    exclude: Annotated[
+        list[str] | None, typer.Option(metavar="A,B", help="Leave these columns out.")
+    ] = None,
+    drop_missing: Annotated[
+        bool, typer.Option("--drop-missing", help="Leave out the rows with a missing value.")
+    ] = False,
+    error_level: Annotated[
+        float, typer.Option(metavar="P", help="The error level of the statistical tests.")
+    ] = 0.01,
+    out: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE",
+            help="Write the graph: .csv, .tsv, .edges, .graphml, .png, .svg or .pdf. Repeatable.",
+        ),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Learn a graph from your own data, and say which variable to intervene on next."""
+    from cyclex import advice
+    from cyclex.advice.export import check_destination
+
+    experiments = [_experiment(argument) for argument in do or ()]
+    inputs = advice.input_files([observed, *(file for _, file in experiments)])
+    for path in out or ():
+        check_destination(path, inputs)
+    found = advice.advise(
+        observed,
+        experiments,
+        targets=targets,
+        soft=soft,
+        columns=columns or None,
+        exclude=exclude or (),
+        drop_missing=drop_missing,
+        error_level=error_level,
+    )
+    for note in found.notes:
+        typer.echo(f"Note: {note}", err=True)
+    typer.echo(json.dumps(found.to_dict()) if as_json else str(found))
+    for path in out or ():
+        found.write(path)
+        partial = "" if found.identified else ", with the edges that are certain so far"
+        typer.echo(f"Wrote {path}{partial}", err=True)
+
+
+def _experiment(argument: str) -> tuple[str, str]:
+    """Names and paths may both hold `=`, so the cut goes where a file follows."""
+    cuts = [(argument[:k], argument[k + 1 :]) for k, sign in enumerate(argument) if sign == "="]
+    cuts = [(name, file) for name, file in cuts if name and file]
+    if not cuts:
+        raise ValueError(f"--do takes NAME=FILE, as in --do raf=raf.csv, not {argument!r}")
+    return next((cut for cut in cuts if Path(cut[1]).expanduser().exists()), cuts[0])
