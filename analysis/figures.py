@@ -1,0 +1,108 @@
+"""A chart's page: its grid of panels, the legend above them and the note below."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from analysis import panels, style
+from analysis.axes import described, levels, noun, scale
+from analysis.escaping import wrapped
+from analysis.exhibits import Chart, Measure
+
+_LINE = 1.2 * style.FONT_SIZE / 72  # inches
+_LETTER = 0.46 * style.FONT_SIZE / 72  # a little over the average
+
+
+def render(chart: Chart, width: float) -> dict[str, bytes]:
+    """The chart as a PDF and a PNG of that width in inches."""
+    with style.house_style():
+        return style.encoded(draw(chart, width), ("pdf", "png"))
+
+
+def draw(chart: Chart, width: float) -> Figure:
+    parts = list(_parts(chart))
+    rows_of_dots = chart.kind == "points" and not scale(chart.x, levels(chart.data[chart.x]))
+    columns = _columns(chart, len(parts), width, rows_of_dots)
+    rows = math.ceil(len(parts) / columns)
+    room = width / columns - (0.45 if not rows_of_dots else 1.2 / columns)
+
+    figure = Figure(layout="constrained")
+    grid = figure.add_gridspec(rows, columns)
+    handles: dict[str, Any] = {}
+    title_lines = 0
+    for place, (title, measure, data) in enumerate(parts):
+        axes = figure.add_subplot(grid[divmod(place, columns)])
+        first = place % columns == 0
+        panel = panels.Panel(
+            axes,
+            chart,
+            measure,
+            data,
+            letters=int(room / _LETTER),
+            names_side=first or (len(chart.measures) > 1 and not rows_of_dots),
+            names_bottom=place + columns >= len(parts)
+            or (len(chart.measures) > 1 and rows_of_dots),
+        )
+        painter = panels.dots if rows_of_dots else panels.PAINTERS[chart.kind]
+        handles |= painter(panel)
+        if title:
+            axes.set_title(wrapped(title, panel.letters, lines=4))
+            title_lines = max(title_lines, axes.get_title().count("\n") + 1)
+    if chart.kind == "heat map":
+        label = chart.measures[0].label
+        figure.colorbar(handles.pop(label), ax=figure.axes, label=label, aspect=18 * rows)
+
+    note = wrapped(chart.note, int(width / _LETTER * 1.15), lines=12)
+    figure.supxlabel(note, fontsize=style.FONT_SIZE - 1, color="#333333")
+    text_lines = _legend(figure, chart, handles, width) + note.count("\n") + 1 + rows * title_lines
+    if rows_of_dots:
+        height = panels.dots_height(chart)
+    else:
+        height = float(np.clip(0.62 * width / columns, 1.15 if rows > 3 else 1.4, 2.3))
+    figure.set_size_inches(width, rows * height + text_lines * _LINE + 0.3)
+    return figure
+
+
+def _parts(chart: Chart) -> Iterator[tuple[str, Measure, pd.DataFrame]]:
+    facets = chart.data.groupby(chart.facets, observed=True) if chart.facets else [((), chart.data)]
+    for labels, data in facets:
+        title = described(dict(zip(chart.facets, labels, strict=True)))
+        for measure in chart.measures:
+            yield title, measure, data[data.measure == measure.label]
+
+
+def _columns(chart: Chart, count: int, width: float, rows_of_dots: bool) -> int:
+    if width < style.FULL_WIDTH:
+        return 1 if count <= 3 or (len(chart.measures) == 3 and count <= 6) else 2
+    if len(chart.measures) > 1:
+        return len(chart.measures)
+    return 2 if count == 4 or (rows_of_dots and count == 2) else min(count, 3)
+
+
+def _legend(figure: Figure, chart: Chart, handles: dict[str, Any], width: float) -> int:
+    """Put the legend above the panels, clear of all data. Returns its lines of text."""
+    names = [name for name in dict.fromkeys([*chart.looks, *handles]) if name in handles]
+    if not names:
+        return 0
+    own = levels(chart.data[chart.series][~chart.data[chart.series].isin(panels.references(chart))])
+    prefix = "" if chart.series in ("arm", "sampler") else f"{noun(chart.series)} "
+    letters = int((width - 0.6) / _LETTER)
+    labels = [wrapped(prefix * (name in own) + name, letters, lines=2) for name in names]
+    sizes = np.array([min(len(label), letters) * _LETTER + 0.42 for label in labels])
+    columns = len(names)
+    while columns > 1 and sum(part.max() for part in np.array_split(sizes, columns)) > width - 0.1:
+        columns -= 1
+    rows = math.ceil(len(names) / columns)
+    legend = figure.legend(
+        [handles[name] for name in names],
+        ["label"] * len(names),  # matplotlib hides a label that starts with an underscore
+        loc="outside upper center",
+        ncols=math.ceil(len(names) / rows),
+    )
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(label)
+    return rows + sum(label.count("\n") for label in labels)

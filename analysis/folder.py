@@ -1,0 +1,54 @@
+"""Replacing the files of an older report, and only those."""
+
+import itertools
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+_LIST = "generated.txt"
+_HEADING = "# cyclex replaces or removes these files when it writes the report again.\n"
+_OURS = re.compile(r"index\.html|(tables|figures|figures/column)/[a-z0-9-]+\.[a-z]+")
+
+
+def publish(files: Mapping[str, bytes], folder: Path) -> None:
+    """Write the files in their order. A user's file that is in the way is renamed, not lost."""
+    older = _listed(folder)
+    for name in files.keys() - older:
+        _step_aside(folder / name)
+    _list(folder, older | files.keys())  # first, so that an interrupted report owns what it wrote
+    for name, content in files.items():
+        write_whole(folder / name, content)
+    for name in older - files.keys():
+        (folder / name).unlink(missing_ok=True)
+    _list(folder, set(files))
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """A reader sees the old file or the new one, never a part."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".draft-{os.getpid()}")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _listed(folder: Path) -> set[str]:
+    path = folder / _LIST
+    text = path.read_text("utf-8", "replace") if path.is_file() else ""
+    if not text.startswith(_HEADING):
+        _step_aside(path)
+        return set()
+    return set(filter(_OURS.fullmatch, text.splitlines()))
+
+
+def _list(folder: Path, names: set[str]) -> None:
+    write_whole(folder / _LIST, (_HEADING + "\n".join(sorted(names)) + "\n").encode())
+
+
+def _step_aside(path: Path) -> None:
+    if path.exists():
+        names = (path.with_stem(f"{path.stem}.kept-{count}") for count in itertools.count(1))
+        path.rename(next(name for name in names if not name.exists()))

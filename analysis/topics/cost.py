@@ -1,0 +1,166 @@
+"""How many experiments each policy needs, beside the minimum feedback vertex set (FVS)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from analysis import style
+from analysis.axes import ABSENT, noun
+from analysis.estimates import Groups
+from analysis.exhibits import Chart, Exhibit, Finding, Measure, Table
+from analysis.results import Sweep
+from analysis.tables import UNKNOWN, Columns, fixed, plus_minus
+from analysis.views import View, along, arrange
+
+_VARIABLES = Measure("Variables intervened on")
+_FVS_LOOKS = {"FVS (lower bound)": style.FVS, "FVS (known only within bounds)": style.BAND}
+_MOST_SIZES = 6  # with lines of their own in the table
+
+
+def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
+    yield from _findings(sweep)
+    x = along(sweep, "nodes")
+    yield from _charts(arrange(sweep, x), unit(sweep).lower())
+    for axis in ("targets", "graph"):
+        if axis in sweep.axes and axis != x:
+            yield from _charts(arrange(sweep, axis, pool=["nodes"]), axis)
+    if len(sweep.numeric_axes) > 1:
+        yield from heat_maps(sweep, "heat-map", Measure(unit(sweep)), "experiments", charge(sweep))
+    yield _table(sweep)
+
+
+def unit(sweep: Sweep) -> str:
+    """With single targets an experiment is one intervention, which is the paper's word."""
+    return "Interventions" if sweep.rows.single_target.all() else "Experiments"
+
+
+def charge(sweep: Sweep) -> str:
+    """The sentence that goes with every mean cost, if it matters."""
+    unfinished = int(sweep.rows.unfinished.sum())
+    if not unfinished:
+        return ""
+    count = f"{unfinished:,} of {len(sweep.rows):,}"
+    return f" Unfinished runs ({count}) count as one experiment per node."
+
+
+def add_ratio(columns: Columns, groups: Groups) -> None:
+    """Interventions over FVS as a ratio of sums; a range where some FVS is not proven minimal."""
+    rows = groups.rows
+    spent = rows.interventions.where(rows.single_target)
+    least, most = groups.ratio(spent, rows.fvs), groups.ratio(spent, rows.fvs_lower_bound)
+    proven = groups.total(rows.fvs_open) == 0
+    columns.add(
+        "Ratio to FVS",
+        _exact_or_range(least, most, proven),
+        ratio_to_fvs=least.value.where(proven),
+        ratio_to_fvs_se=least.se.where(proven),
+        ratio_to_fvs_at_least=least.value,
+        ratio_to_fvs_at_most=most.value,
+    )
+
+
+def heat_maps(sweep: Sweep, name: str, measure: Measure, column: str, note: str) -> Iterator[Chart]:
+    """The mean of a column over the sweep's two richest numeric axes."""
+    x, y, *_ = sorted(sweep.numeric_axes, key=lambda axis: -len(sweep.levels[axis]))
+    sweep = sweep.where((sweep.rows[x] != ABSENT) & (sweep.rows[y] != ABSENT))
+    if len(sweep.rows):
+        view = arrange(sweep, x, series=y)
+        estimates = {measure: view.groups.mean(sweep.rows[column])}
+        title = f"{measure.label} against {noun(x)} and {noun(y)}"
+        yield from view.charts(name, title, f"Mean over runs.{note}", estimates, kind="heat map")
+
+
+def _charts(view: View, name: str) -> Iterator[Chart]:
+    sweep = view.sweep
+    bound = _bound(view)
+    columns = {Measure(unit(sweep)): "experiments"}
+    if view.x == "targets":
+        columns[_VARIABLES] = "interventions"
+    estimates = {
+        measure: pd.concat([view.groups.mean(sweep.rows[column]), bound])
+        for measure, column in columns.items()
+    }
+    note = "Mean ± 1 standard error." + charge(sweep)
+    if len(bound) and not sweep.rows.single_target.all():
+        note += " The FVS is a bound only for single targets."
+    yield from view.charts(name, f"{unit(sweep)} {view.against}", note, estimates, _FVS_LOOKS)
+
+
+def _bound(view: View) -> pd.DataFrame:
+    """The FVS as a further series: a line where every one is proven, and else a band."""
+    rows = view.sweep.rows
+    groups = Groups(rows, view.facets + [view.x] * (view.x != "arm"))
+    upper, lower = groups.mean(rows.fvs), groups.mean(rows.fvs_lower_bound)
+    proven = groups.total(rows.fvs_open) == 0
+    is_bound = (groups.total(~rows.single_target) == 0) & upper.value.notna()
+    line, band = _FVS_LOOKS
+    known = upper.assign(
+        **{end: upper[end].where(proven) for end in ("value", "se", "low", "high")}
+    )
+    known["arm"] = line
+    bounded = known.assign(arm=band, low=lower.value, high=upper.value)
+    # A point with no value breaks the line, which would otherwise pass for a known FVS.
+    return pd.concat([known[is_bound & (proven | (view.x != "arm"))], bounded[is_bound & ~proven]])
+
+
+def _table(sweep: Sweep) -> Table:
+    rows = sweep.rows
+    keys = [axis for axis in sweep.axes if axis != "nodes"]
+    sizes = rows.groupby("graph", observed=True).nodes.nunique().max()
+    keys += ["nodes", "arm"] if len(sweep.levels["nodes"]) > 1 and sizes <= _MOST_SIZES else ["arm"]
+    groups = Groups(rows, keys)
+    columns = Columns(groups.counts, keys)
+    columns.mean(unit(sweep), unit(sweep).lower(), groups.mean(rows.experiments))
+    if rows.unfinished.any():
+        columns.mean("Finished runs only", "finished_only", groups.mean(rows.finished_experiments))
+    if not rows.single_target.all():
+        columns.mean("Variables", "interventions", groups.mean(rows.interventions))
+    lower, upper = groups.mean(rows.fvs_lower_bound), groups.mean(rows.fvs)
+    proven = groups.total(rows.fvs_open) == 0
+    columns.add(
+        "FVS",
+        _exact_or_range(lower, upper, proven),
+        fvs=upper.value.where(proven),
+        fvs_at_least=lower.value,
+        fvs_at_most=upper.value,
+    )
+    add_ratio(columns, groups)
+    caption = "Mean ± 1 standard error." + charge(sweep)
+    if not proven.all():
+        caption += " A range stands where the time limit left some FVS known only within bounds."
+    if not rows.single_target.all():
+        caption += " The FVS is a bound only for single targets."
+    return columns.table("summary", f"{unit(sweep)} by policy", caption + sweep.caveats(keys))
+
+
+def _exact_or_range(low: pd.DataFrame, high: pd.DataFrame, proven: np.ndarray) -> list[str]:
+    def cell(least: float, error: float, most: float, exact: bool) -> str:
+        if exact or fixed(least) == UNKNOWN:
+            return plus_minus(least, error)
+        return f"≥ {fixed(least)}" if fixed(most) == UNKNOWN else f"{fixed(least)} to {fixed(most)}"
+
+    return list(map(cell, low.value, low.se, high.value, proven))
+
+
+def _findings(sweep: Sweep) -> Iterator[Finding]:
+    rows = sweep.rows
+    keys: list[str] = [axis for axis in ("ica", "targets") if axis in sweep.axes]
+    groups = Groups(rows, [*keys, "arm"])
+    means = groups.mean(rows.experiments)
+    ratios = groups.ratio(rows.interventions.where(rows.single_target), rows.fvs_lower_bound)
+    means["ratio"], means["open"] = ratios.value, groups.total(rows.fvs_open) > 0
+    if means.unfinished.sum() == len(rows):
+        yield Finding("No run finished, so nothing is known of its cost.", alarming=True)
+        return
+    parts = []
+    for labels, arms in means.groupby(keys, observed=True) if keys else [((), means)]:
+        costs = ", ".join(
+            f"{arm.arm} {plus_minus(arm.value, arm.se)}"
+            + (f" ({'at most ' * arm.open}{fixed(arm.ratio)} × FVS)" if arm.ratio >= 0 else "")
+            for arm in arms.sort_values("value", kind="stable").itertuples()
+        )
+        setting = ", ".join(f"{noun(key)} {label}" for key, label in zip(keys, labels, strict=True))
+        parts.append(f"with {setting}, {costs}" if setting else costs)
+    text = f"Mean {unit(sweep).lower()} ± standard error: {'; '.join(parts)}."
+    yield Finding(text + charge(sweep) + sweep.caveats(keys))

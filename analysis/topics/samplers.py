@@ -1,0 +1,49 @@
+"""Each sampler's error in the marginals, its time, and the experiments that it leads to."""
+
+from collections.abc import Iterator
+
+from analysis.axes import ABSENT
+from analysis.estimates import Groups
+from analysis.exhibits import Exhibit, Finding, Measure
+from analysis.results import Sweep
+from analysis.tables import Columns, fixed
+from analysis.topics.cost import charge, unit
+from analysis.views import along, arrange
+
+
+def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
+    if not sweep.rows.marginal_error.notna().any():
+        return
+    sweep = sweep.where(sweep.rows.sampler != ABSENT)
+    rows = sweep.rows
+    # Seconds only where the error is known too: acyclic graphs leave a sampler nothing to do.
+    audited = rows.marginal_error.notna()
+    milliseconds = 1000 * rows.sampler_seconds.where(audited)
+    scope = (
+        f" Errors and times are of the {audited.sum():,} runs (of {len(rows):,}) whose "
+        "observational class has a cycle and an exact count."
+    )
+
+    overall = Groups(rows, ["sampler"]).mean(rows.marginal_error).sort_values("value")
+    errors = ", ".join(f"{line.sampler} {fixed(line.value, 3)}" for line in overall.itertuples())
+    yield Finding(f"Mean error of the worst marginal: {errors}.{sweep.caveats([])}")
+
+    view = arrange(sweep, along(sweep, "draws", "nodes"), series="sampler")
+    estimates = {
+        Measure("Worst marginal's error"): view.groups.mean(rows.marginal_error),
+        Measure("Milliseconds", "log"): view.groups.median(milliseconds),
+        Measure(unit(sweep)): view.groups.mean(rows.experiments),
+    }
+    note = f"Mean ± 1 standard error; for time, median and quartiles.{scope}{charge(sweep)}"
+    yield from view.charts("samplers", f"Samplers {view.against}", note, estimates)
+
+    keys = [axis for axis in sweep.axes if axis != "nodes"] + ["sampler"]
+    groups = Groups(rows, keys)
+    columns = Columns(groups.counts, keys)
+    columns.count("Audited", "audited", groups.total(audited))
+    columns.mean("Worst marginal's error", "marginal_error", groups.mean(rows.marginal_error), 3)
+    columns.number("Largest", "largest_error", groups.largest(rows.marginal_error), 3)
+    columns.number("Median ms", "median_milliseconds", groups.median(milliseconds).value)
+    columns.mean(unit(sweep), unit(sweep).lower(), groups.mean(rows.experiments))
+    caption = f"Mean ± 1 standard error.{scope}{charge(sweep)}{sweep.caveats(keys)}"
+    yield columns.table("samplers", "Samplers", caption)
