@@ -1,0 +1,74 @@
+"""`cyclex run`: compute the rows of a study that its folder lacks."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from tasks.spec import Spec
+
+
+def run(
+    spec: Annotated[str, typer.Argument(help="A TOML spec, or the name of a preset.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The folder.", show_default="runs/NAME")
+    ] = None,
+    address: Annotated[
+        str | None,
+        typer.Option(metavar="RAY_ADDRESS", help="Use this Ray cluster: HOST:PORT or auto."),
+    ] = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="Trials at once.", show_default="one per core"),
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Only count the trials and estimate the time.")
+    ] = False,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Write no report.")] = False,
+    retry: Annotated[
+        bool, typer.Option("--retry", help="Recompute the timeout and error rows.")
+    ] = False,
+) -> None:
+    """Run a study. The same command resumes it, and a wider spec computes only the new rows."""
+    from cyclex import studies
+    from cyclex.commands.status import describe_rows
+    from tasks.runner.sweep import run_sweeps
+
+    parsed, name, folder = studies.locate(spec, out)
+    if dry_run:
+        _dry_run(parsed, folder, workers, retry)
+        return
+    try:
+        ledger = run_sweeps(parsed, folder, name, address=address, workers=workers, retry=retry)
+    except (KeyboardInterrupt, SystemExit) as stop:
+        typer.echo(f"Stopped. Finished rows are in {folder}; the same command resumes.", err=True)
+        code = stop.code if isinstance(stop, SystemExit) else None
+        raise typer.Exit(code if isinstance(code, int) else 130) from None
+    typer.echo(describe_rows(ledger))
+    typer.echo(f"Results: {folder / 'results'}")
+    if not no_report:
+        typer.echo("Writing the report", err=True)
+        typer.echo(f"Report: {studies.report(folder)}")
+
+
+def _dry_run(spec: "Spec", folder: Path, workers: int | None, retry: bool) -> None:
+    from tasks.runner.connection import local_cores
+    from tasks.runner.estimate import estimate
+    from tasks.runner.progress import duration
+    from tasks.runner.sweep import take_stock
+    from tasks.store.ownership import earlier_study
+
+    ledger = take_stock(spec, folder, earlier_study(folder), retry, on_damage=lambda _: None)
+    typer.echo(f"Trials: {ledger.expected_trials:,}")
+    typer.echo(f"Rows: {ledger.expected_rows:,} ({ledger.stored_rows:,} already in {folder})")
+    if ledger.stored_rows == ledger.expected_rows:
+        typer.echo("Time: none, there is nothing left to compute")
+        return
+    typer.echo("Timing a few trials", err=True)
+    found, cores = estimate(ledger), workers or local_cores()
+    typer.echo(
+        f"Time: {'at least' if found.lower_bound else 'about'} "
+        f"{duration(found.core_seconds / cores)} on {cores:,} core{'s' * (cores > 1)}, "
+        f"plus Ray's start (estimated from {found.timed_trials:,} of the trials)"
+    )

@@ -1,0 +1,101 @@
+"""Run a study, load its rows, write its report."""
+
+import re
+import shlex
+import warnings
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cyclex.specs import SpecSource, read_spec
+from tasks.grid import cells
+from tasks.runner.sweep import run_sweeps
+from tasks.spec import Spec
+from tasks.store.ledger import Ledger
+from tasks.store.manifest import read_manifest
+from tasks.store.ownership import earlier_study
+from tasks.store.reading import read_rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_Path = str | PathLike[str]
+_NOT_REPORTED = ("chosen",)
+
+
+def run(
+    spec: SpecSource,
+    out: _Path | None = None,
+    *,
+    address: str | None = None,
+    workers: int | None = None,
+    report: bool = True,
+    retry: bool = False,
+) -> "pd.DataFrame":
+    """Compute the rows of a study that `out` lacks, and return all of them.
+
+    `spec` is a TOML file, a preset's name, or a mapping of the same shape. `out` defaults to
+    `runs/NAME`, after the file, the preset or the first sweep.
+
+    Trials run on the Ray cluster at `address`, else on the Ray that this process is connected
+    to, else on an embedded one; `workers` limits how many run at once. `retry` recomputes
+    the rows whose status is `timeout` or `error`.
+    """
+    parsed, name, folder = locate(spec, out)
+    run_sweeps(parsed, folder, name, address=address, workers=workers, retry=retry)
+    if report:
+        _report(folder)
+    return load(folder)
+
+
+def load(folder: _Path) -> "pd.DataFrame":
+    """The rows stored so far, in the order of the spec: by sweep, axes, trial, then policy."""
+    path = Path(folder).expanduser()
+    return _frame(path, Ledger(cells(read_manifest(path).spec)))
+
+
+def report(folder: _Path) -> Path:
+    """Write the report on the rows stored so far, and return the path of its page."""
+    return _report(Path(folder).expanduser())
+
+
+def locate(source: SpecSource, out: _Path | None) -> tuple[Spec, str, Path]:
+    """A study's spec, name and folder."""
+    name = _name_of(source)
+    folder = Path("runs", name) if out is None else Path(out).expanduser()
+    earlier = earlier_study(folder)
+    spec = read_spec(source, earlier.spec if earlier else None)
+    for notice in spec.notices:
+        warnings.warn(notice, stacklevel=3)
+    return spec, name, folder
+
+
+def _name_of(source: SpecSource) -> str:
+    if not isinstance(source, Mapping):
+        name = Path(source).stem
+        return name if name.strip(".") else "study"
+    match source:
+        case {"sweep": [{"name": str(name)}, *_]}:
+            return "-".join(re.findall(r"\w+", name))[:60] or "study"
+    return "study"
+
+
+def _report(folder: Path) -> Path:
+    from analysis.about import About
+    from analysis.report import write_report
+
+    manifest = read_manifest(folder)
+    grid = Ledger(cells(manifest.spec))
+    about = About(
+        title=manifest.name,
+        spec_text=manifest.spec.toml(),
+        command=shlex.join(["cyclex", "run", f"{manifest.name}.toml"]),
+        expected_rows=grid.expected_rows,
+        versions={library: ", ".join(used) for library, used in manifest.versions.items()},
+    )
+    return write_report(_frame(folder, grid, _NOT_REPORTED), folder / "report", about)
+
+
+def _frame(folder: Path, grid: Ledger, omit: Sequence[str] = ()) -> "pd.DataFrame":
+    return read_rows(folder, grid, omit).to_pandas(self_destruct=True, split_blocks=bool(omit))

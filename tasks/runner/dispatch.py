@@ -1,0 +1,82 @@
+"""Keeps Ray supplied with batches. Placing them, and retrying them elsewhere, is left to Ray."""
+
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import pyarrow as pa
+import ray
+from ray import cloudpickle, exceptions
+
+from tasks.runner.backlog import Backlog
+from tasks.runner.batch import Batch
+from tasks.runner.messages import Fault, Finished, Refusal
+from tasks.runner.remote import code_identity, entry_point
+
+_RETRIES = 20  # of a batch whose worker or node is lost
+_SPARE_TASKS = 64  # the autoscaler adds nodes only for tasks that wait
+_WAIT_SECONDS = 0.25
+_CENSUS_SECONDS = 2.0
+_LOST = (
+    exceptions.NodeDiedError,
+    exceptions.ObjectLostError,
+    exceptions.OutOfMemoryError,
+    exceptions.WorkerCrashedError,
+)
+
+
+class Dispatcher:
+    def __init__(self, backlog: Backlog, workers: int | None, embedded: bool) -> None:
+        self.cores = 0
+        self._backlog = backlog
+        self._most_tasks = None if embedded else workers
+        self._spare_tasks = 0 if embedded else _SPARE_TASKS
+        self._counted_at = -_CENSUS_SECONDS
+        self._pending: dict[Any, Batch] = {}
+        self._code = code_identity()
+        options = {"num_cpus": 1, "max_retries": _RETRIES, "enable_task_events": False}
+        self._task = ray.remote(**options)(entry_point())
+
+    def __iter__(self) -> Iterator[pa.Table | None]:
+        """Rows as they come in, and None several times a second, until all have come."""
+        while self._backlog or self._pending:
+            self._submit()
+            # A wait costs time for each pending task, so a large cluster collects many at once.
+            ready, _ = ray.wait(
+                list(self._pending),
+                num_returns=max(1, len(self._pending) // 8),
+                timeout=_WAIT_SECONDS,
+            )
+            for task in ready:
+                yield self._backlog.settle(self._pending.pop(task), _outcome(task))
+            yield None
+
+    def cancel(self) -> None:
+        for task in self._pending:
+            ray.cancel(task)
+
+    def _submit(self) -> None:
+        if time.monotonic() - self._counted_at >= _CENSUS_SECONDS:
+            self.cores = int(ray.cluster_resources().get("CPU", 0))
+            self._counted_at = time.monotonic()
+        tasks = self._most_tasks or max(2 * self.cores, self.cores + self._spare_tasks, 1)
+        while self._backlog and len(self._pending) < tasks:
+            batch = self._backlog.take(tasks)
+            self._pending[self._task.remote(self._code, cloudpickle.dumps(batch))] = batch
+
+
+def _outcome(task: Any) -> Finished | Fault:
+    try:
+        outcome = ray.get(task)
+    except exceptions.RayTaskError as error:
+        outcome = Refusal(f"{error.ip}: {error.cause!r}")
+    except _LOST as error:
+        return Fault(0, "error", f"Ray gave up on the trial ({type(error).__name__})")
+    except exceptions.RayError as error:
+        raise OSError(f"Ray failed: {error}\nRun the same command to resume.") from error
+    if isinstance(outcome, Refusal):
+        raise ValueError(
+            f"Refused the worker at {outcome.reason}. Install the same cyclex on every node, "
+            "then run the same command to resume."
+        )
+    return outcome

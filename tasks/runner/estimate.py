@@ -1,0 +1,56 @@
+"""How long the missing trials would take, from timing a few of them without Ray."""
+
+import math
+import random
+import time
+from contextlib import closing
+from dataclasses import dataclass
+
+from ray import cloudpickle
+
+from tasks.runner.batch import Batch, Stretch
+from tasks.runner.messages import Fault, Finished, Refusal
+from tasks.runner.supervisor import Supervisor
+from tasks.store.ledger import Ledger
+
+TIMING_SECONDS = 5.0
+PATIENCE_SECONDS = 30.0  # a trial still running by then is cut short
+_MOST_TRIALS = 500
+
+
+@dataclass(frozen=True)
+class Estimate:
+    core_seconds: float
+    timed_trials: int
+    lower_bound: bool  # a trial was cut short
+
+
+def estimate(ledger: Ledger) -> Estimate:
+    """The mean time of randomly chosen missing trials, times their number."""
+    unfinished = [ledger.unfinished(cell) for cell in ledger.cells]
+    rng = random.Random(0)
+    began = time.monotonic()
+    timings: list[float] = []
+    spent = 0.0
+
+    def out_of_patience(_memory: int = 0) -> str | None:
+        return "cut short" if time.monotonic() - began > PATIENCE_SECONDS else None
+
+    with closing(Supervisor(out_of_patience)) as supervisor:
+        for cell in rng.choices(ledger.cells, unfinished, k=min(_MOST_TRIALS, sum(unfinished) + 1)):
+            index = int(rng.choice((~ledger.stored(cell).all(axis=1)).nonzero()[0]))
+            trials, arms = next(ledger.missing(cell, range(index, index + 1)))
+            asked = time.monotonic()
+            payload = cloudpickle.dumps(Batch([Stretch(cell, trials, arms)], math.inf))
+            outcome = supervisor.run(payload)
+            if isinstance(outcome, Refusal) and not out_of_patience():
+                raise ValueError(f"Cannot time the study on this machine: {outcome.reason}.")
+            timings.append(
+                outcome.seconds if isinstance(outcome, Finished) else time.monotonic() - asked
+            )
+            spent += timings[-1]
+            if spent > TIMING_SECONDS or out_of_patience():
+                break
+    cut_short = isinstance(outcome, Fault | Refusal) and bool(out_of_patience())
+    timings = timings[1:] or timings  # the first one pays for imports
+    return Estimate(sum(timings) / len(timings) * sum(unfinished), len(timings), cut_short)

@@ -1,0 +1,28 @@
+"""What a batch comes to. Only the standard library is needed to pass these on."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Finished:
+    """The first `trials` trials of the batch ran; the rest did not fit in its time."""
+
+    trials: int
+    seconds: float  # without compilation
+    rows: bytes  # an Arrow stream
+
+
+@dataclass(frozen=True)
+class Fault:
+    """The trial at `position` ended its process, and the batch's rows went with it."""
+
+    position: int
+    status: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """The worker cannot run any trial."""
+
+    reason: str

@@ -1,0 +1,84 @@
+"""Progress on standard error: a bar in a terminal, and a line now and then in a log."""
+
+import time
+from typing import Self
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn
+
+_LOG_SECONDS = 15.0
+_SETTLING_SECONDS = 3.0
+
+
+def note(text: str) -> None:
+    Console(stderr=True).print(text, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(seconds, 1):.0f} s"
+    if seconds < 90 * 60:
+        return f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:,.1f} h"
+
+
+class ProgressBar:
+    def __init__(self, stored_rows: int, expected_rows: int) -> None:
+        self._rows, self._expected_rows = stored_rows, expected_rows
+        self._cores: int | None = None
+        # Pace is rows per core-second from the first rows on, so neither start-up nor a change
+        # in the cluster's size distorts the time left.
+        self._paced_rows, self._core_seconds, self._paced_seconds = 0, 0.0, 0.0
+        self._paced_at: float | None = None
+        self._logged_at = time.monotonic()
+        console = Console(stderr=True)
+        self._bar = Progress(
+            BarColumn(bar_width=24),
+            TextColumn("{task.description}"),
+            console=console,
+            disable=not (console.is_interactive or console.is_jupyter),
+            refresh_per_second=4,
+            redirect_stdout=False,
+        )
+        self._task = self._bar.add_task(self._text(), total=expected_rows, completed=stored_rows)
+
+    def __enter__(self) -> Self:
+        if self._bar.disable:
+            note(self._text())
+        else:
+            self._bar.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar.disable:
+            note(self._text())
+        else:
+            self._bar.stop()
+
+    def advance(self, rows: int, cores: int) -> None:
+        now = time.monotonic()
+        self._rows, self._cores = self._rows + rows, cores
+        if self._paced_at is not None:
+            self._paced_rows += rows
+            self._paced_seconds += now - self._paced_at
+            self._core_seconds += (now - self._paced_at) * cores
+        if rows or self._paced_at is not None:
+            self._paced_at = now
+        if not self._bar.disable:
+            self._bar.update(self._task, completed=self._rows, description=self._text())
+        elif now - self._logged_at >= _LOG_SECONDS:
+            self._logged_at = now
+            note(self._text())
+
+    def _text(self) -> str:
+        text = f"{self._rows:,} of {self._expected_rows:,} rows"
+        if self._cores is None:
+            return f"{text}, starting Ray"
+        if self._cores == 0:
+            return f"{text}, waiting for a node with CPUs"
+        text += f" on {self._cores:,} core{'s' * (self._cores > 1)}"
+        rows_left = self._expected_rows - self._rows
+        if rows_left and self._paced_rows and self._paced_seconds >= _SETTLING_SECONDS:
+            seconds = rows_left * self._core_seconds / self._paced_rows / self._cores
+            text += f", about {duration(seconds)} left"
+        return text

@@ -1,0 +1,92 @@
+"""The child process in which trials run. See `supervisor` for its other end."""
+
+import ctypes
+import os
+import pickle
+import resource
+import signal
+import sys
+import time
+from multiprocessing.connection import Connection
+from typing import Any
+
+import pyarrow as pa
+from numba.core import event
+
+from tasks.columns import SCHEMA
+from tasks.runner.batch import Batch
+from tasks.runner.messages import Finished, Refusal
+from tasks.trial import run_trial
+
+_PR_SET_PDEATHSIG = 1
+_LONGEST_ALARM = 1e8  # seconds; the system's timer overflows on infinity
+
+
+class _Alarm(event.Listener):
+    """Has the kernel end this process, which works whoever holds the GIL.
+
+    Its clock stands still while Numba compiles, which only a process's first trials pay for.
+    """
+
+    def __init__(self) -> None:
+        self.compiling_seconds = 0.0
+        self._depth = 0
+        self._seconds_left = self._paused_at = 0.0
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGALRM])
+        event.register("numba:compiler_lock", self)
+
+    def set(self, seconds: float) -> float:
+        """Ring in `seconds`, or never if that is 0. Returns the seconds that were left."""
+        return signal.setitimer(signal.ITIMER_REAL, min(seconds, _LONGEST_ALARM))[0]
+
+    def on_start(self, _: Any) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._seconds_left, self._paused_at = self.set(0), time.perf_counter()
+
+    def on_end(self, _: Any) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            self.compiling_seconds += time.perf_counter() - self._paused_at
+            self.set(self._seconds_left)
+
+
+def serve(channel: int, ticks: int) -> None:
+    """Answer each batch that arrives on `channel`, writing a byte to `ticks` before each trial."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])  # Ctrl-C is for the driver
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    for descriptor in (channel, ticks):
+        os.set_inheritable(descriptor, False)
+    supervisor, alarm = Connection(channel), _Alarm()
+    while True:
+        try:
+            payload = supervisor.recv_bytes()
+        except EOFError:
+            return
+        try:
+            batch = pickle.loads(payload)
+        except Exception as error:
+            supervisor.send(Refusal(f"it cannot load the study ({error!r})"))
+        else:
+            supervisor.send(_run(batch, ticks, alarm))
+
+
+def _run(batch: Batch, ticks: int, alarm: _Alarm) -> Finished:
+    began, alarm.compiling_seconds = time.perf_counter(), 0.0
+    rows, trials = [], 0
+    for stretch, index in batch:
+        os.write(ticks, b".")
+        alarm.set(stretch.hard_limit)
+        rows += run_trial(stretch.cell, index, stretch.arms)
+        trials += 1
+        if time.perf_counter() - began > batch.seconds:
+            break
+    alarm.set(0)
+    seconds = time.perf_counter() - began - alarm.compiling_seconds
+    sink = pa.BufferOutputStream()
+    with pa.ipc.new_stream(sink, SCHEMA) as stream:
+        stream.write_table(pa.Table.from_pylist(rows, SCHEMA))
+    return Finished(trials, seconds, sink.getvalue().to_pybytes())

@@ -1,0 +1,72 @@
+"""Whether a new spec may take over a folder: it must ask for every stored row, unchanged."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from tasks.grid import Arm, Cell
+from tasks.store.ledger import Ledger
+
+_MOST_NAMED = 5
+
+
+def refuse_conflicts(folder: Path, earlier: Ledger, cells: Sequence[Cell]) -> None:
+    found: dict[str, None] = {}
+    for conflict in _conflicts(earlier, cells):
+        found[conflict] = None
+        if len(found) == _MOST_NAMED:
+            break
+    if found:
+        raise ValueError(
+            f"This spec would alter or drop rows stored in {folder}:\n"
+            + "".join(f"  {conflict}\n" for conflict in found)
+            + "A study can only be widened. Keep the stored values in the spec (a list sweeps "
+            "old and new), or give --out another folder."
+        )
+
+
+def _conflicts(earlier: Ledger, cells: Sequence[Cell]) -> Iterator[str]:
+    by_key = {cell.key: cell for cell in cells}
+    explained = 0
+    for old in earlier.cells:
+        stored = earlier.stored(old)
+        if not stored.any():
+            continue
+        sweep = f"sweep {old.sweep!r}"
+        new = by_key.get(old.key)
+        if new is None:
+            explained += 1
+            if explained <= 4 * _MOST_NAMED:  # each explanation searches the grid
+                yield from (f"{sweep}: {change}" for change in _setting_changes(old, cells))
+            continue
+        if stored[new.trials :].any():
+            yield f"{sweep}: trials was {old.trials} and is now {new.trials}"
+        digests = {(arm.policy, arm.sampler): arm.digest for arm in new.arms}
+        for arm, has_rows in zip(old.arms, stored.any(axis=0), strict=True):
+            if has_rows and (arm.policy, arm.sampler) not in digests:
+                yield f"{sweep}: {_describe(arm)} is no longer in the spec"
+            elif has_rows and digests[arm.policy, arm.sampler] != arm.digest:
+                yield f"{sweep}: the code of {_describe(arm)} has changed"
+
+
+def _setting_changes(old: Cell, cells: Sequence[Cell]) -> list[str]:
+    """How `old` differs from the new cell that is most like it."""
+    before = old.identity
+    identities = [cell.identity for cell in cells if cell.sweep == old.sweep]
+    if not identities:
+        return ["it is no longer in the spec"]
+
+    def differing(identity: dict[str, Any]) -> list[str]:
+        return [key for key in before | identity if before.get(key) != identity.get(key)]
+
+    nearest = min(identities, key=lambda identity: len(differing(identity)))
+    return [
+        f"{key} was {before.get(key)!r} and is now {nearest.get(key)!r}"
+        if all(identity.get(key) == nearest.get(key) for identity in identities)
+        else f"{key} = {before.get(key)!r} is no longer in the spec"
+        for key in differing(nearest)
+    ]
+
+
+def _describe(arm: Arm) -> str:
+    return f"policy {arm.policy!r}" + (f" with sampler {arm.sampler!r}" if arm.sampler else "")

@@ -1,0 +1,86 @@
+"""Which of a grid's rows are stored: one flag per row, whatever the rows hold."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from tasks.grid import Arm, Cell
+
+LEDGER_COLUMNS = ("trial_id", "trial", "policy", "sampler", "status")
+
+
+class Ledger:
+    """Numbers the rows of a grid by cell, then trial, then arm, and ticks off the stored ones."""
+
+    def __init__(self, cells: Sequence[Cell]) -> None:
+        self.cells = cells
+        self.statuses: Counter[str] = Counter()
+        self._first_row: dict[str, int] = {}
+        self._cell = {cell.key: cell for cell in cells}
+        self.expected_rows = 0
+        for cell in cells:
+            self._first_row[cell.key] = self.expected_rows
+            self.expected_rows += cell.trials * len(cell.arms)
+        self._stored = np.zeros(self.expected_rows, bool)
+
+    @property
+    def stored_rows(self) -> int:
+        return int(np.count_nonzero(self._stored))
+
+    @property
+    def expected_trials(self) -> int:
+        return sum(cell.trials for cell in self.cells)
+
+    def stored(self, cell: Cell) -> NDArray[np.bool_]:
+        """Flags by trial and arm."""
+        first = self._first_row[cell.key]
+        return self._stored[first : first + cell.trials * len(cell.arms)].reshape(cell.trials, -1)
+
+    def unfinished(self, cell: Cell) -> int:
+        """How many trials of `cell` lack a row."""
+        return cell.trials - int(np.count_nonzero(self.stored(cell).all(axis=1)))
+
+    def missing(self, cell: Cell, trials: range) -> Iterator[tuple[range, tuple[Arm, ...]]]:
+        """Runs of consecutive `trials` that lack the same arms."""
+        stored = self.stored(cell)[trials.start : trials.stop]
+        if stored.all():
+            return
+        changes = (stored[1:] != stored[:-1]).any(axis=1).nonzero()[0] + 1
+        for start, stop in zip([0, *changes], [*changes, len(stored)], strict=True):
+            arms = tuple(arm for arm, has in zip(cell.arms, stored[start], strict=True) if not has)
+            if arms:
+                yield trials[start:stop], arms
+
+    def enter(self, rows: pa.Table) -> None:
+        numbers = self.row_numbers(rows)
+        self._stored[numbers[numbers >= 0]] = True
+        for entry in pc.value_counts(rows["status"].filter(numbers >= 0)).to_pylist():
+            self.statuses[entry["values"]] += entry["counts"]
+
+    def row_numbers(self, rows: pa.Table) -> NDArray[np.int64]:
+        """Each row's place in the grid, or -1 if it has none."""
+        keys = pc.utf8_rtrim(rows["trial_id"], "0123456789")
+        groups = pa.table(
+            {
+                "key": keys,
+                "policy": rows["policy"],
+                "sampler": rows["sampler"],
+                "at": np.arange(len(rows)),
+            }
+        ).group_by(["key", "policy", "sampler"], use_threads=False)
+        found = groups.aggregate([("at", "list")]).combine_chunks()
+        trials = rows["trial"].to_numpy().astype(np.int64)
+        numbers = np.full(len(rows), -1)
+        labels = found.select(["key", "policy", "sampler"]).to_pylist()
+        for label, places in zip(labels, found["at_list"], strict=True):
+            cell = self._cell.get(label["key"].removesuffix("-"))
+            arms = [(arm.policy, arm.sampler) for arm in cell.arms] if cell else []
+            if cell and (arm := (label["policy"], label["sampler"])) in arms:
+                at = places.values.to_numpy()
+                at = at[trials[at] < cell.trials]
+                numbers[at] = self._first_row[cell.key] + trials[at] * len(arms) + arms.index(arm)
+        return numbers

@@ -1,0 +1,66 @@
+"""Read a study, finished or running, without changing its folder."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tasks.columns import SCHEMA
+from tasks.grid import cells
+from tasks.store.ledger import LEDGER_COLUMNS, Ledger
+from tasks.store.manifest import Manifest, read_manifest
+from tasks.store.ownership import is_running
+from tasks.store.parts import read_parts
+
+
+@dataclass(frozen=True)
+class Survey:
+    manifest: Manifest
+    ledger: Ledger
+    damaged: list[Path]
+    running: bool
+
+
+def survey(folder: Path) -> Survey:
+    manifest = read_manifest(folder)
+    running = is_running(folder)
+    ledger = Ledger(cells(manifest.spec))
+    damaged: list[Path] = []
+    for _, rows in read_parts(folder, damaged.append):
+        ledger.enter(rows)
+    return Survey(manifest, ledger, damaged, running)
+
+
+def read_rows(folder: Path, grid: Ledger, omit: Sequence[str] = ()) -> pa.Table:
+    """The stored rows of `grid`, in its order: by cell, then trial, then arm."""
+    names = [name for name in SCHEMA.names if name not in omit or name in LEDGER_COLUMNS]
+    parts = [rows for _, rows in read_parts(folder, _warn_of_damage, names)]
+    if not parts:
+        return SCHEMA.empty_table().select(names)
+    numbers = np.concatenate([grid.row_numbers(rows) for rows in parts])
+    order = numbers.argsort()[np.count_nonzero(numbers < 0) :]
+    columns = dict(zip(names, pa.concat_tables(parts).columns, strict=True))
+    del parts
+    # One column at a time, so that the rows are never in memory twice.
+    return pa.table({name: columns.pop(name).take(order) for name in names})
+
+
+def trial_rows(folder: Path, trial_id: str) -> list[dict[str, Any]]:
+    """The stored rows of one trial."""
+    return [
+        row
+        for _, rows in read_parts(folder, _warn_of_damage)
+        for row in rows.filter(pc.equal(rows["trial_id"], trial_id)).to_pylist()
+    ]
+
+
+def _warn_of_damage(path: Path) -> None:
+    warnings.warn(
+        f"{path} is damaged, so its rows are left out. Run the study again to recompute them.",
+        stacklevel=2,
+    )
