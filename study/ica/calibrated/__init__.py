@@ -14,7 +14,7 @@ from study.equivalence import EquivalenceClass
 from study.ica.calibrated import assumptions, experiments
 from study.ica.calibrated.separation import separate
 from study.ica.calibrated.support import SparseFit, sparse_fit
-from study.ica.calibrated.whitening import Whitened, finite_table, whiten
+from study.ica.calibrated.whitening import Whitened, finite_columns, is_constant, whiten
 from study.ica.protocol import Evidence, IcaError, Options, Targets
 
 __all__ = ["fit"]
@@ -37,14 +37,15 @@ class Calibrated:
 
     def examine(self, targets: Targets, data: Any) -> Evidence:
         """No second ICA is needed: the observations' rows are tested on the experiment's data."""
-        columns = finite_table(data, self.options.names, "an experiment")
+        columns, low, high = finite_columns(data, self.options.names, "an experiment")
         if columns.shape[1] < _LEAST_EXPERIMENT:
             raise IcaError(
                 f"an experiment needs at least {_LEAST_EXPERIMENT} rows, not {columns.shape[1]}"
             )
-        columns -= self.mean[:, None]
-        columns /= self.scale[:, None]
-        found = experiments.find(self.estimate, targets, columns, self.options)
+        residuals = self.rows @ (columns - self.mean[:, None])
+        clamped = is_constant(low, high)
+        cut = {} if self.options.soft else {t: columns[t] for t in targets if not clamped[t]}
+        found = experiments.find(self.estimate, residuals, targets, cut, self.options.error_level)
         return experiments.judge(found, targets, self.estimate, self._models, self.options)
 
     @cached_property
@@ -56,10 +57,7 @@ def fit(observed: Any, options: Options) -> Calibrated:
     """`observed` is samples × variables. Raises IcaError if it cannot be unmixed."""
     data = whiten(observed, options.names)
     estimate, dependence = _best_start(data, options)
-    labels = [options.names[variable] for variable in estimate.likely_owners]
-    gaussian = assumptions.gaussian_sources(estimate.separation, options.error_level / 100)
-    warnings = assumptions.gaussian_warning(gaussian, labels)
-    warnings += assumptions.dependence_warning(dependence, labels)
+    warnings = assumptions.doubts(estimate, dependence, options)
     if not estimate.converged:
         warnings += (f"ICA did not converge from {_STARTS} starts, so the graph may be wrong.",)
     return Calibrated(estimate, data.mean, data.scale, options, warnings)
@@ -69,9 +67,10 @@ def _best_start(data: Whitened, options: Options) -> tuple[SparseFit, Floats]:
     """Start again while the solver fails, or stops at sources that are not independent."""
     rng = options.rng()
     attempts = []
-    for _ in range(_STARTS):
+    for start in range(_STARTS):
         try:
-            estimate = sparse_fit(separate(data.white, rng), data, options.error_level)
+            dense = separate(data.white, rng, quick=start == 0)
+            estimate = sparse_fit(dense, data, options.error_level)
         except np.linalg.LinAlgError:
             continue
         dependence = assumptions.dependence(estimate.separation.sources, options.error_level / 10)

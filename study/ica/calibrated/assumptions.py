@@ -1,68 +1,104 @@
-"""Test what ICA assumes of the observations: independent sources, at most one of them Gaussian."""
+"""Reasons to doubt a fit: Gaussian sources, dependent sources, and supports that fit as well."""
 
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import chdtri
 
 from study.arrays import Floats
-from study.ica.calibrated.scores import CURVES
-from study.ica.calibrated.separation import Separation
-from study.ica.calibrated.whitening import listed
+from study.ica.calibrated.restricted import Mask
+from study.ica.calibrated.scores import CURVES, Scores, summing
+from study.ica.calibrated.support import SparseFit
+from study.ica.calibrated.whitening import Singles, listed
+from study.ica.protocol import Options
 
 # A feature that hardly varies, as with a two-valued source, would only measure estimation error.
 _LEAST_VARIANCE = 1e-3
+_ONE = np.float32(1)
 
 
-def gaussian_sources(separation: Separation, level: float) -> NDArray[np.bool_]:
-    """The sources that a score test cannot tell from Gaussian."""
-    statistics = separation.sources.shape[1] * (separation.scores.information - 1)
-    return statistics < chdtri(CURVES, level)
+def doubts(fit: SparseFit, dependent: Floats, options: Options) -> tuple[str, ...]:
+    names, owners, warnings = options.names, fit.likely_owners, []
+    gaussian = gaussian_sources(fit.separation.scores, options.error_level / 100)
+    if gaussian.sum() > 1:
+        warnings.append(
+            f"{gaussian.sum()} noise sources cannot be told from Gaussian (around "
+            f"{listed(names, np.sort(owners[gaussian]))}), and the method allows one. Edges among "
+            "these variables may be wrong or reversed. If the noise is only nearly Gaussian, more "
+            "rows will help."
+        )
+    if pairs := np.triu(dependent > 1).sum():
+        worst = np.sort(owners[list(divmod(int(dependent.argmax()), len(names)))])
+        warnings.append(
+            f"The residuals are not independent in {pairs} of {len(names) * (len(names) - 1) // 2} "
+            f"pairs, most clearly around {names[worst[0]]} and {names[worst[1]]}. A non-linear "
+            "effect or a hidden common cause would do this, and the graph may be wrong."
+        )
+    if gaussian.sum() <= 1:
+        warnings += _close_rivals(fit, names, chdtri(1, options.error_level))
+    return tuple(warnings)
 
 
-def dependence(sources: Floats, level: float) -> Floats:
+def gaussian_sources(scores: Scores, level: float) -> Mask:
+    """The largest group of sources that a score test cannot tell from Gaussian.
+
+    ICA seeks out whatever looks non-Gaussian, so each Gaussian source adds to the others' freedom.
+    """
+    statistics = scores.non_gaussianity
+    limits = chdtri(CURVES + 2 * np.arange(len(statistics)), level)
+    passing = np.sort(statistics) < limits
+    return statistics < limits[passing].max(initial=0)
+
+
+def dependence(sources: Singles, level: float) -> Floats:
     """For each pair of sources, the evidence of dependence: above 1 is significant, family-wise.
 
     It correlates three features of each source: itself, an even curve and an odd one.
     """
     count, samples = sources.shape
-    features = np.empty((3, count, samples), dtype=np.float32)
-    line, even, odd = features
-    line[:] = sources
-    np.reciprocal(1 + line * line, out=even)
-    np.multiply(line, even, out=odd)
-    for curve in (even, odd):
-        curve -= curve.mean(axis=1, keepdims=True)
-        curve -= np.vecdot(curve, line)[:, None] / samples * line
-    flat = features.reshape(-1, samples)
-    products = flat @ flat.T
+    critical = chdtri(1, level / max(1, 9 * count * (count - 1) // 2))
+    features = _features(sources)
+    products = (features @ features.T).astype(float)
     variances = products.diagonal() / samples + _LEAST_VARIANCE
-    flat *= flat
-    # The products' own spread, if it is larger, keeps a few outliers from passing for dependence.
-    spread = np.maximum(samples * np.outer(variances, variances), flat @ flat.T)
-    statistics = (products**2 / spread).reshape(3, count, 3, count).max(axis=(0, 2))
-    np.fill_diagonal(statistics, 0.0)
-    return statistics / chdtri(1, level / max(1, 9 * count * (count - 1) // 2))
+    spread = samples * np.outer(variances, variances)
+    products *= np.kron(1 - np.eye(count), np.ones((3, 3)))
+    if (products**2 > critical * spread).any():
+        # The products' own spread keeps a few outliers from passing for dependence.
+        features *= features
+        spread = np.maximum(spread, features @ features.T)
+    return (products**2 / spread).reshape(count, 3, count, 3).max(axis=(1, 3)) / critical
 
 
-def gaussian_warning(gaussian: NDArray[np.bool_], labels: Sequence[str]) -> tuple[str, ...]:
-    if gaussian.sum() < 2:
-        return ()
-    return (
-        f"{gaussian.sum()} noise sources cannot be told from Gaussian (around "
-        f"{listed(labels, gaussian)}), and the method allows one. Edges among these variables "
-        "may be wrong or reversed. More rows help if the noise is only nearly Gaussian.",
-    )
+def _close_rivals(fit: SparseFit, names: Sequence[str], margin: float) -> list[str]:
+    swaps = {
+        f"{listed(names, move.dropped)} from {listed(names, move.added)}"
+        for move in fit.rivals
+        if move.gain > -margin and len(move.added) and len(move.dropped)
+    }
+    if not swaps:
+        return []
+    return [
+        f"In some mechanism, the data can hardly tell {', or '.join(sorted(swaps)[:4])}, so the "
+        "edges there may be wrong. More rows will help."
+    ]
 
 
-def dependence_warning(evidence: Floats, labels: Sequence[str]) -> tuple[str, ...]:
-    pairs = int(np.triu(evidence > 1).sum())
-    if not pairs:
-        return ()
-    first, second = sorted(labels[row] for row in divmod(int(evidence.argmax()), len(labels)))
-    return (
-        f"The residuals are not independent in {pairs} of {len(labels) * (len(labels) - 1) // 2} "
-        f"pairs, most clearly around {first} and {second}. A non-linear effect, a hidden common "
-        "cause or dependent rows would do this, and the graph may be wrong.",
-    )
+@summing
+def _features(sources: Singles) -> Singles:
+    """Three rows for each source. The curves are made uncorrelated with 1 and the source."""
+    count, samples = sources.shape
+    features = np.empty((3 * count, samples), dtype=np.float32)
+    for source in range(count):
+        line, even, odd = features[3 * source], features[3 * source + 1], features[3 * source + 2]
+        for t in range(samples):
+            line[t] = s = sources[source, t]
+            even[t] = bump = _ONE / (_ONE + s * s)
+            odd[t] = s * bump
+        for curve in (even, odd):
+            mean = slope = np.float32(0)
+            for t in range(samples):
+                mean, slope = mean + curve[t], slope + curve[t] * line[t]
+            level, tilt = np.float32(mean / samples), np.float32(slope / samples)
+            for t in range(samples):
+                curve[t] -= level + tilt * line[t]
+    return features

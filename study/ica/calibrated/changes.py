@@ -17,69 +17,87 @@ _MOST_BLUR = 0.01  # error variance in a residual, past which its shape says not
 
 
 class RowTests:
-    """The p-values of one row, in an experiment standardised as the observations were."""
+    """The p-values of every row. `residuals` are the fitted rows times the experiment's data."""
 
-    def __init__(self, fit: SparseFit, row: int, columns: Floats) -> None:
-        inside = fit.rows[row] != 0
-        self._fit, self._row, self._samples = fit, row, columns.shape[1]
-        self._residual = fit.rows[row, inside] @ columns[inside]
-        # The residual's error is a standard normal blend of these.
-        self._errors = fit.errors[row].T @ columns[inside]
-        self._size = _size(self._residual)
-        self._sign = self._residual / self._size  # smoothed; also the slope of the size
+    def __init__(self, fit: SparseFit, residuals: Floats) -> None:
+        self._fit, self._residuals, self._samples = fit, residuals, residuals.shape[1]
+        self._leaks = [fit.model.leaks(row) for row in range(len(residuals))]
+        self._signs = np.empty_like(residuals)
+        self._means, self._variances = _feature_moments(residuals, self._signs)
 
-    def unchanged(self) -> float:
-        noise = self._fit.separation.sources[self._row]
-        location = self._same_mean(noise, self._residual, self._errors.sum(axis=1))
-        size = self._same_mean(_size(noise), self._size, self._errors @ self._sign)
-        return min(1.0, 3 * min(location, size, self._same_weights()))
+    def same_distribution(self) -> Floats:
+        """Two-sample tests of each residual's location and size."""
+        noise = self._fit.separation.sources.astype(float)
+        means, variances = _feature_moments(noise, noise)
+        variances += _LEAST_VARIANCE
+        # A small sample can understate its own spread, so it borrows half from the observations.
+        spread = variances / noise.shape[1] + (variances + self._variances) / (2 * self._samples)
+        spread[0] += self._drift(np.broadcast_to(self._means[0], (len(noise),) * 2))
+        spread[1] += self._drift(self._signs @ self._residuals.T / self._samples)
+        statistics = ((self._means - means) ** 2 / spread)[:2]
+        return 2 * chdtrc(1, statistics.max(axis=0))
 
-    def independent_of(self, variables: Floats) -> Floats:
-        """For each of these variables, which have mean 0 and variance 1."""
-        centred = self._sign - self._sign.mean()
-        # The secant, not the slope: a residual that is mostly error saturates its sign.
-        drift = (variables / self._size) @ self._errors.T
-        variance = centred @ centred + _LEAST_VARIANCE * self._samples + np.vecdot(drift, drift)
-        return chdtrc(1, (variables @ centred) ** 2 / variance)
+    def independent_of(self, variable: Floats) -> Floats:
+        """For a variable with mean 0 and variance 1."""
+        # The slope of a sign is at most its secant, `1 / size`.
+        secants = 1 / self._means[1, :, None]
+        drift = self._drift(secants * (self._residuals @ variable) / self._samples)
+        spread = (self._variances[2] + _LEAST_VARIANCE) / self._samples + drift
+        return chdtrc(1, (self._signs @ variable / self._samples) ** 2 / spread)
 
-    def correlations(self, variables: Floats) -> Floats:
-        spread = np.sqrt(self._residual.var() + _LEAST_VARIANCE)
-        return variables @ self._residual / (self._samples * spread)
+    def correlations(self, variable: Floats) -> Floats:
+        spreads = np.sqrt(self._variances[0] + _LEAST_VARIANCE)
+        return self._residuals @ variable / (self._samples * spreads)
 
-    def _same_mean(self, before: Floats, after: Floats, drift: Floats) -> float:
-        """A two-sample test. A small sample can understate its own spread, so it borrows half."""
-        spread = before.var() + _LEAST_VARIANCE
-        variance = spread / len(before) + (spread + after.var()) / (2 * len(after))
-        variance += drift @ drift / len(after) ** 2
-        return float(chdtrc(1, (after.mean() - before.mean()) ** 2 / variance))
-
-    def _same_weights(self) -> float:
+    def same_weights(self, row: int) -> float:
         """A score test: the bend of an untouched source is uncorrelated with every variable."""
-        samples, freedom = self._samples, len(self._errors) - 1
-        blur = np.vdot(self._errors, self._errors) / samples
+        samples, freedom = self._samples, len(self._leaks[row]) - 1
+        errors, residual = self._leaks[row] @ self._residuals, self._residuals[row]
+        blur = np.vdot(errors, errors) / samples
         if not 0 < freedom < samples / 10 or blur > _MOST_BLUR:
             return 1.0
         learnt = self._fit.separation.scores
-        bend = scores.bends(self._residual[None], learnt.coefficients[[self._row]])[0]
-        others = self._errors - self._errors.mean(axis=1, keepdims=True)
-        centred = self._residual - self._residual.mean()
-        bend -= bend.mean()
-        if (length := np.linalg.norm(centred)) > 0:
-            centred /= length
-            others -= np.outer(others @ centred, centred)
-            bend -= (bend @ centred) * centred
-        spreads, axes = np.linalg.eigh(np.vecdot(others[:, None], others))
-        # A clamped variable leaves a direction that holds only rounding errors.
-        kept = spreads > 1e-12 * blur * samples
+        bend = scores.bends(residual[None].astype(np.float32), learnt.coefficients[[row]])
+        both = np.concatenate([bend, errors])
+        both -= both.mean(axis=1, keepdims=True)
+        centred = residual - residual.mean()
+        both -= np.outer(both @ centred / (centred @ centred + _LEAST_VARIANCE), centred)
+        spreads, axes = np.linalg.eigh(both[1:] @ both[1:].T)
+        # The residual's own direction is empty now, and so is that of a clamped variable.
+        kept = spreads > max(spreads[0], 1e-9 * blur * samples)
         if not kept.any():
             return 1.0
-        products, spreads = axes[:, kept].T @ others * bend, spreads[kept]
-        slope = learnt.information[self._row] - 1
-        variances = np.maximum(np.vecdot(products, products), spreads * max(slope, bend.var()))
+        products, spreads = axes[:, kept].T @ both[1:] * both[0], spreads[kept]
+        slope = learnt.information[row] - 1
+        variances = np.maximum(np.vecdot(products, products), spreads * max(slope, both[0].var()))
         variances += (slope * spreads) ** 2
         return float(chdtrc(kept.sum(), np.sum(products.sum(axis=1) ** 2 / variances)))
 
+    def _drift(self, responses: Floats) -> Floats:
+        """The variance that estimation error gives a mean, from its response to each leak."""
+        drifts = (leaks @ response for leaks, response in zip(self._leaks, responses, strict=True))
+        return np.array([drift @ drift for drift in drifts])
 
-def _size(residual: Floats) -> Floats:
-    """Convex and in the end linear, so that its slope bounds what an error of any size can add."""
-    return np.sqrt(1 + residual * residual)
+
+@scores.summing
+def _feature_moments(residuals: Floats, signs: Floats) -> tuple[Floats, Floats]:
+    """Means and variances of each residual `r`, its size `√(1 + r²)` and its sign `r / size`.
+
+    The size is convex, so its slope, which is the sign, bounds what an error of any magnitude can
+    add to it. The signs are also stored.
+    """
+    count, samples = residuals.shape
+    means, squares = np.empty((3, count)), np.empty((3, count))
+    for row in range(count):
+        total = total_square = total_size = total_sign = total_sign_square = 0.0
+        for t in range(samples):
+            residual = residuals[row, t]
+            size = np.sqrt(1 + residual * residual)
+            signs[row, t] = sign = residual / size
+            total, total_square = total + residual, total_square + residual * residual
+            total_size += size
+            total_sign, total_sign_square = total_sign + sign, total_sign_square + sign * sign
+        means[0, row], means[1, row], means[2, row] = total, total_size, total_sign
+        squares[0, row], squares[1, row] = total_square, samples + total_square
+        squares[2, row] = total_sign_square
+    return means / samples, np.maximum(squares / samples - (means / samples) ** 2, 0.0)

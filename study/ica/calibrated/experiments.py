@@ -23,26 +23,31 @@ class Findings:
     implied: set[int]  # coupled rows of targets that have been seen to lose a cause
 
 
-def find(fit: SparseFit, targets: Targets, columns: Floats, options: Options) -> Findings:
-    """`columns` is variables × samples, standardised as the observations were."""
-    variables, samples = columns.shape
-    level = _STRICTNESS * options.error_level / variables
-    cut = [] if options.soft else [target for target in targets if _varies(columns[target])]
-    randomised = columns[cut] - columns[cut].mean(axis=1, keepdims=True)
-    randomised /= randomised.std(axis=1, keepdims=True)
-    changed, coupled = np.zeros(variables, bool), np.zeros((len(cut), variables), bool)
-    correlations = np.zeros(coupled.shape)
-    for row in range(variables):
-        tests = RowTests(fit, row, columns)
-        changed[row] = tests.unchanged() < level
-        if cut:
-            coupled[:, row] = tests.independent_of(randomised) < level / len(cut)
-            correlations[:, row] = tests.correlations(randomised)
-    # A target that was not cut after all can also move with one residual only, and a foreign one.
-    lost = samples * (correlations - fit.mixing[cut]) ** 2 * ~coupled
-    freed = lost.max(axis=1) > chdtri(1, options.error_level / variables)
-    implied = coupled.any(axis=0) & ~coupled[~freed].any(axis=0)
-    return Findings(*(set(np.flatnonzero(m).tolist()) for m in (changed, coupled.any(0), implied)))
+def find(
+    fit: SparseFit, residuals: Floats, targets: Targets, cut: dict[int, Floats], error_level: float
+) -> Findings:
+    """`cut` holds the values of the targets that are said to have no causes left, and vary."""
+    variables, samples = residuals.shape
+    level = _STRICTNESS * error_level / variables
+    tests = RowTests(fit, residuals)
+    changed = tests.same_distribution() < level / 2
+    if changed.sum() < len(targets):  # weights can change and leave a residual's size as it was
+        for row in np.flatnonzero(fit.rows[:, targets].any(axis=1) & ~changed):
+            changed[row] = tests.same_weights(int(row)) < level / 2
+    coupled, doubtful = np.zeros((2, variables), dtype=bool)
+    for target, values in cut.items():
+        values = values - values.mean()
+        values /= np.abs(values).max()
+        values /= values.std()
+        partners = tests.independent_of(values) < level / len(cut)
+        coupled |= partners
+        # A target that was not cut after all can also move with one residual only: a foreign one.
+        lost = (tests.correlations(values) - fit.model.mixing[target])[~partners]
+        if samples * np.max(lost**2, initial=0) < chdtri(1, error_level / variables):
+            doubtful |= partners
+    return Findings(
+        *(set(np.flatnonzero(m).tolist()) for m in (changed, coupled, coupled & ~doubtful))
+    )
 
 
 def judge(
@@ -99,7 +104,3 @@ def _groups(targets: Targets, models: EquivalenceClass) -> list[list[int]]:
     blocks = [[target for target in targets if target in block] for block in models.blocks()]
     inside = {target for block in blocks for target in block}
     return [block for block in blocks if block] + [[t] for t in targets if t not in inside]
-
-
-def _varies(column: Floats) -> bool:
-    return bool(np.ptp(column) > 1e-12 * np.abs(column).max())

@@ -6,32 +6,45 @@ confines each row of `T` to a subspace. Orthonormal bases of those subspaces kee
 conditioned however strongly the variables are correlated.
 """
 
+from functools import cached_property
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from study.arrays import Floats
 from study.ica.calibrated.separation import Separation
 
+Mask = NDArray[np.bool_]
+
+
+class RowModel(NamedTuple):
+    """A row's non-zero entries, and what freeing any one of the others would do."""
+
+    entries: Floats
+    errors: Floats  # a factor `F` of their covariance `F Fᵀ`
+    new_entries: Floats  # the value each other entry would take
+    new_errors: Floats  # and its standard error
+    takeover: Floats  # `[new, old]`: by how much an old entry falls for each unit of a new one
+
 
 class Restricted:
-    def __init__(self, at: Separation, colouring: Floats, support: NDArray[np.bool_]) -> None:
+    def __init__(self, at: Separation, colouring: Floats, support: Mask) -> None:
         self._support, self._curvature, self._samples = support, at.curvature, at.sources.shape[1]
         self.mixing = colouring @ np.linalg.inv(at.unmixing)
-        factors = [np.linalg.qr(self.mixing[columns].T) for columns in support]
-        self._to_entries = [np.linalg.inv(triangle) for _, triangle in factors]
-        # One coordinate per non-zero entry, row after row.
-        self._basis = np.concatenate([basis.T for basis, _ in factors])
-        self._owner = support.nonzero()[0]
-        self._starts = np.searchsorted(self._owner, np.arange(len(support)))
-        self._spans = [
-            slice(start, start + count)
-            for start, count in zip(self._starts, support.sum(axis=1), strict=True)
-        ]
+        # There is one coordinate per non-zero entry. Rows are padded to factorise them at once.
+        self._degrees = support.sum(axis=1)
+        self._starts = self._degrees.cumsum() - self._degrees
+        self._real = np.arange(self._degrees.max()) < self._degrees[:, None]
+        columns = np.argsort(~support, axis=1, kind="stable")[:, : self._degrees.max()]
+        bases, triangles = np.linalg.qr(self.mixing[columns].mT)
+        self._basis, self._to_entries = bases.mT[self._real], np.linalg.inv(triangles)
 
-        crossed = self._basis[:, self._owner]
-        self._inverse = np.linalg.inv(np.diag(self._curvature[self._owner]) + crossed * crossed.T)
+        owner = support.nonzero()[0]
+        crossed = self._basis[:, owner]
+        self._inverse = np.linalg.inv(np.diag(self._curvature[owner]) + crossed * crossed.T)
         pull = np.diag(self._curvature + 1) - at.gradient
-        self._optimum = self._inverse @ np.vecdot(self._basis, pull[self._owner])
+        self._optimum = self._inverse @ np.vecdot(self._basis, pull[owner])
         best = np.add.reduceat(self._optimum[:, None] * self._basis, self._starts)
         self._change = best - np.eye(len(support))
         self._gradient = at.gradient + self._curvature[:, None] * self._change + self._change.T
@@ -43,38 +56,44 @@ class Restricted:
         variances = np.maximum(np.add.reduceat(variances, self._starts), floor)
         return self._change * np.sqrt(self._samples / variances)
 
+    @cached_property
     def rows(self) -> Floats:
         """The optimum."""
-        rows = np.zeros(self._support.shape)
-        for row, span in enumerate(self._spans):
-            rows[row, self._support[row]] = self._to_entries[row] @ self._optimum[span]
+        padded, rows = np.zeros(self._real.shape), np.zeros(self._support.shape)
+        padded[self._real] = self._optimum
+        rows[self._support] = np.vecdot(self._to_entries, padded[:, None])[self._real]
         return rows
 
-    def errors(self) -> list[Floats]:
-        """Per row, a factor of the covariance of its non-zero entries."""
-        return [
-            to_entries @ np.linalg.cholesky(self._inverse[span, span] / self._samples)
-            for to_entries, span in zip(self._to_entries, self._spans, strict=True)
-        ]
+    def leaks(self, row: int) -> Floats:
+        """The error of a row's source is `z @ leaks @ sources`, for standard normal `z`."""
+        degree = self._degrees[row]
+        return self._factors[row, :degree, :degree].T @ self._basis[self._span(row)]
 
-    def statistics(self) -> Floats:
-        """χ² with one degree of freedom for "this entry is zero".
-
-        Wald's test inside the support, and the score test outside it.
-        """
-        statistics = self.rows() ** 2
-        for row, error in enumerate(self.errors()):
-            inside = self._support[row]
-            statistics[row, inside] /= np.vecdot(error, error)
-            statistics[row, ~inside] = self._score_tests(row)
-        return statistics
-
-    def _score_tests(self, row: int) -> Floats:
-        basis, outside = self._basis[self._spans[row]], self.mixing[~self._support[row]]
-        news = outside - outside @ basis.T @ basis
+    def row_model(self, row: int) -> RowModel:
+        span, degree, inside = self._span(row), self._degrees[row], self._support[row]
+        to_entries, outside = self._to_entries[row, :degree, :degree], self.mixing[~inside]
+        overlap = outside @ self._basis[span].T
+        news = outside - overlap @ self._basis[span]
         # Part of a new entry's information is spent on refitting the other rows.
         reach = self._basis[:, row]
-        shared = np.add.reduceat(self._inverse * reach, self._starts, axis=1)
-        shared = np.add.reduceat(reach[:, None] * shared, self._starts)
-        information = np.vecdot(news, self._curvature[row] * news - news @ shared)
-        return self._samples * (news @ self._gradient[row]) ** 2 / information
+        response = np.add.reduceat(self._inverse * reach, self._starts, axis=1)
+        spent = np.add.reduceat(reach[:, None] * response, self._starts)
+        information = np.vecdot(news, self._curvature[row] * news - news @ spent)
+        return RowModel(
+            self.rows[row, inside],
+            to_entries @ self._factors[row, :degree, :degree],
+            -(news @ self._gradient[row]) / information,
+            (self._samples * information) ** -0.5,
+            (overlap + news @ response[span].T) @ to_entries.T,
+        )
+
+    @cached_property
+    def _factors(self) -> Floats:
+        """Of the covariance of each row's coordinates."""
+        places = (self._starts[:, None] + np.arange(self._real.shape[1])) * self._real
+        blocks = self._inverse[places[:, :, None], places[:, None]] / self._samples
+        real = self._real[:, :, None] & self._real[:, None]
+        return np.linalg.cholesky(np.where(real, blocks, np.eye(self._real.shape[1])))
+
+    def _span(self, row: int) -> slice:
+        return slice(self._starts[row], self._starts[row] + self._degrees[row])

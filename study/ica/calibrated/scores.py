@@ -13,100 +13,124 @@ import numpy as np
 from scipy.special import ndtri
 
 from study.arrays import Floats
+from study.ica.calibrated.whitening import Singles
 
 CURVES = 5  # besides 1 and s
 _TERMS = CURVES + 2
-_CHUNK = 256
+_CHUNK = 512
+# Ridges keep the score of a discrete source finite, and that of a small sample smooth.
+_GAUSSIAN_SHARE = 0.01
+_SMOOTHING = 20  # samples
+
+_ONE, _TWO, _NINE, _SIXTEENTH = np.array([1, 2, 9, 1 / 16], dtype=np.float32)
+_Five = tuple[float, float, float, float, float]
 
 # Unlike `study.arrays.compiled`, this may reorder sums, without which they are not vectorised.
-_summing = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
+summing = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
 
 
 @dataclass(frozen=True)
 class Scores:
-    coefficients: Floats  # of each source's bend, over 1, s and the curves
+    coefficients: Singles  # of each source's bend, over 1, s and the curves
     information: Floats  # Fisher's, E[score′]: 1 for a Gaussian, and more for anything else
+    non_gaussianity: Floats  # for a Gaussian source, χ² with `CURVES` degrees of freedom
 
 
-def learn(sources: Floats) -> Scores:
+def learn(sources: Singles) -> Scores:
     """Sources are rows, with mean 0 and variance 1."""
+    samples = sources.shape[1]
     lines, covariance, slopes = _curve_moments(sources)
-    # As if a few samples were Gaussian: this keeps the score of a discrete source finite, and
-    # that of a small sample smooth.
-    covariance += (0.01 + 10 / sources.shape[1]) * _gaussian_covariance()
+    gaussian, slope_noise = _gaussian_covariances()
+    covariance += _GAUSSIAN_SHARE * gaussian + _SMOOTHING / samples * slope_noise
     weights = np.linalg.solve(covariance, slopes[..., None])
     coefficients = np.concatenate([-lines @ weights, weights], axis=1)[..., 0]
-    return Scores(coefficients, 1 + np.vecdot(weights[..., 0], slopes))
+    return Scores(
+        coefficients.astype(np.float32),
+        1 + np.vecdot(weights[..., 0], slopes),
+        samples * np.vecdot(slopes, np.linalg.solve(slope_noise, slopes.T).T),
+    )
 
 
-def gradient(sources: Floats, scores: Scores) -> Floats:
+def gradient(sources: Singles, scores: Scores) -> Floats:
     """Of the negative log-likelihood per sample: `[i, j]` for adding source `j` to source `i`."""
-    values = bends(sources, scores.coefficients)
-    values += sources
-    return values @ sources.T / sources.shape[1] - np.eye(len(sources))
+    coefficients = scores.coefficients.copy()
+    coefficients[:, 1] += 1
+    return bends(sources, coefficients) @ sources.T / sources.shape[1] - np.eye(len(sources))
 
 
 @cache
-def _gaussian_covariance() -> Floats:
-    quantiles = ndtri((np.arange(10_000) + 0.5) / 10_000)
-    return _curve_moments(quantiles[None] / quantiles.std())[1][0]
+def _gaussian_covariances() -> tuple[Floats, Floats]:
+    """For a Gaussian source: of the curves, and of one sample's part in their mean slopes."""
+    s = ndtri((np.arange(4000) + 0.5) / 4000)[None].astype(np.float32)
+    picks = np.eye(CURVES, _TERMS, 2, dtype=np.float32)
+    curves = bends(s.repeat(CURVES, axis=0), picks).astype(float)
+    stein = np.gradient(curves, s[0], axis=1) - s * curves
+    # A source's mean and variance are fixed by standardising, so they add no noise.
+    powers = np.vander(s[0].astype(float), 3).T
+    stein -= np.linalg.lstsq(powers.T, stein.T)[0].T @ powers
+    return _curve_moments(s / s.std())[1][0], np.cov(stein)
 
 
-def _curve_moments(sources: Floats) -> tuple[Floats, Floats, Floats]:
+def _curve_moments(sources: Singles) -> tuple[Floats, Floats, Floats]:
     """The line that fits each curve best, and the covariance and mean slopes of what is left."""
     products, slopes = _moments(sources)
     lines = products[:, :2, 2:]
-    return lines, products[:, 2:, 2:] - lines.mT @ lines, slopes[:, 2:] - lines[:, 1]
+    return lines, products[:, 2:, 2:] - lines.mT @ lines, slopes - lines[:, 1]
 
 
-@_summing
-def _curves(s: float) -> tuple[float, float, float, float, float]:
-    """Powers for skewed and short-tailed sources; bumps for sharp peaks and long tails."""
-    wide, narrow = 1 / (1 + s * s), 1 / (1 + 9 * s * s)
-    return s * s, s * s * s, wide, s * wide, s * narrow
+@summing
+def _curves_and_slopes(s: float) -> tuple[_Five, _Five]:
+    """Bumps of three widths. The widest act as `s²` and `s³`, but cannot blow up at an outlier."""
+    square = s * s
+    wide = _ONE / (_ONE + _SIXTEENTH * square)
+    middle = _ONE / (_ONE + square)
+    narrow = _ONE / (_ONE + _NINE * square)
+    curves = square * wide, s * square * wide, middle, s * middle, s * narrow
+    slopes = (
+        _TWO * s * wide * wide,
+        square * wide * (_ONE + _TWO * wide),
+        -_TWO * s * middle * middle,
+        middle * (_TWO * middle - _ONE),
+        narrow * (_TWO * narrow - _ONE),
+    )
+    return curves, slopes
 
 
-@_summing
-def _slopes(s: float) -> tuple[float, float, float, float, float]:
-    wide, narrow = 1 / (1 + s * s), 1 / (1 + 9 * s * s)
-    return 2 * s, 3 * s * s, -2 * s * wide * wide, wide * (2 * wide - 1), narrow * (2 * narrow - 1)
-
-
-@_summing
-def _moments(sources: Floats) -> tuple[Floats, Floats]:
-    """Per source, the mean products and the mean slopes of 1, s and the curves."""
+@summing
+def _moments(sources: Singles) -> tuple[Floats, Floats]:
+    """Per source, the mean products of 1, s and the curves, and the curves' mean slopes."""
     count, samples = sources.shape
-    products, slopes = np.zeros((count, _TERMS, _TERMS)), np.zeros((count, _TERMS))
-    terms = np.ones((_TERMS, _CHUNK))
+    products, slopes = np.zeros((count, _TERMS, _TERMS)), np.zeros((count, CURVES))
+    terms = np.ones((_TERMS, _CHUNK), dtype=np.float32)
     for source in range(count):
-        a = b = c = d = e = 0.0
         for start in range(0, samples, _CHUNK):
             chunk = sources[source, start : start + _CHUNK]
+            a = b = c = d = e = np.float32(0)
             for t in range(len(chunk)):
-                s = chunk[t]
-                terms[1, t] = s
-                terms[2, t], terms[3, t], terms[4, t], terms[5, t], terms[6, t] = _curves(s)
-                da, db, dc, dd, de = _slopes(s)
+                curves, (da, db, dc, dd, de) = _curves_and_slopes(chunk[t])
+                terms[1, t] = chunk[t]
+                terms[2, t], terms[3, t], terms[4, t], terms[5, t], terms[6, t] = curves
                 a, b, c, d, e = a + da, b + db, c + dc, d + dd, e + de
-            for first in range(_TERMS):
+            for curve, total in enumerate((a, b, c, d, e)):
+                slopes[source, curve] += total / samples
+            for first in range(2, _TERMS):
                 for second in range(first + 1):
-                    total = 0.0
+                    total = np.float32(0)
                     for t in range(len(chunk)):
                         total += terms[first, t] * terms[second, t]
-                    products[source, first, second] += total
+                    products[source, first, second] += total / samples
                     products[source, second, first] = products[source, first, second]
-        slopes[source] = np.array([0.0, samples, a, b, c, d, e])
-    return products / samples, slopes / samples
+    return products, slopes
 
 
-@_summing
-def bends(sources: Floats, coefficients: Floats) -> Floats:
+@summing
+def bends(sources: Singles, coefficients: Singles) -> Singles:
     """Each source's bend, at each of its samples."""
     values = np.empty_like(sources)
     for source in range(len(sources)):
         constant, slope, wa, wb, wc, wd, we = coefficients[source]
         for t in range(sources.shape[1]):
             s = sources[source, t]
-            a, b, c, d, e = _curves(s)
+            a, b, c, d, e = _curves_and_slopes(s)[0]
             values[source, t] = constant + slope * s + wa * a + wb * b + wc * c + wd * d + we * e
     return values

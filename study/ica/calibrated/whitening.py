@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import linalg
 
 from study.arrays import Floats
 from study.ica.protocol import IcaError
+
+Singles = NDArray[np.float32]
 
 # Strong effects along a chain leave a valid variable a tiny share of noise of its own, so columns
 # count as collinear only when that share is lost in rounding.
@@ -22,52 +25,57 @@ class Whitened:
     mean: Floats
     scale: Floats
     colouring: Floats
-    white: Floats  # variables × samples: uncorrelated, with mean 0 and variance 1
-
-    @property
-    def samples(self) -> int:
-        return self.white.shape[1]
+    # Variables × samples: uncorrelated, with mean 0 and variance 1. Being so well scaled, they
+    # lose nothing that matters in single precision.
+    white: Singles
 
 
-def finite_table(data: Any, names: Sequence[str], what: str) -> Floats:
-    """A copy of a samples × variables table, as variables × samples."""
+def finite_columns(data: Any, names: Sequence[str], what: str) -> tuple[Floats, Floats, Floats]:
+    """A samples × variables table as variables × samples, and the variables' least and greatest."""
     table = np.asarray(data, dtype=float)
-    if table.ndim != 2 or table.shape[1] != len(names) or not len(names):
+    if table.ndim != 2 or table.shape[1] != len(names) or not table.size:
         raise IcaError(
             f"{what} must be a table with a row per sample and {len(names)} columns, "
             f"not of shape {table.shape}"
         )
-    columns = np.array(table.T, order="C")
-    if (broken := ~np.isfinite(columns).all(axis=1)).any():
+    columns = np.ascontiguousarray(table.T)
+    low, high = columns.min(axis=1), columns.max(axis=1)
+    if (broken := ~(np.isfinite(low) & np.isfinite(high))).any():
         raise IcaError(
             f"missing or infinite values in {what}, in {listed(names, broken)}: "
             "remove those rows or columns"
         )
-    return columns
+    return columns, low, high
+
+
+def is_constant(low: Floats, high: Floats) -> NDArray[np.bool_]:
+    return high - low <= _ROUNDING * np.maximum(-low, high)
 
 
 def whiten(observed: Any, names: Sequence[str]) -> Whitened:
-    columns = finite_table(observed, names, "the observations")
+    columns, low, high = finite_columns(observed, names, "the observations")
     variables, samples = columns.shape
     if samples < (needed := max(30, 5 * variables)):
         raise IcaError(
             f"{samples} rows are too few for {variables} variables: the least is {needed}, and "
             "hundreds or thousands are usual. Collect more rows or choose fewer columns"
         )
-    low, high = columns.min(axis=1), columns.max(axis=1)
-    size = np.maximum(-low, high)
-    if (constant := high - low <= _ROUNDING * size).any():
+    if (constant := is_constant(low, high)).any():
         raise IcaError(f"constant in the observations: {listed(names, constant)}. Leave these out")
-    columns /= size[:, None]  # squares must neither overflow nor vanish
+    size = np.maximum(-low, high)
+    columns = columns * (1 / size[:, None])  # squares must neither overflow nor vanish
     mean = columns.mean(axis=1)
     columns -= mean[:, None]
-    scale = np.sqrt(np.vecdot(columns, columns) / samples)
-    columns /= scale[:, None]
-    # Not from the covariance matrix, which would lose half of the digits.
-    triangle = linalg.qr(columns.T, mode="raw", check_finite=False)[1] / np.sqrt(samples)
-    _refuse_collinear(triangle, _ROUNDING / scale, names)
-    white = linalg.solve_triangular(triangle, np.eye(variables)).T @ columns
-    return Whitened(mean * size, scale * size, triangle.T, white)
+    covariance = columns @ columns.T / samples
+    scale = np.sqrt(covariance.diagonal())
+    correlation = covariance / np.outer(scale, scale)
+    if np.linalg.eigvalsh(correlation)[0] > 1e-8:
+        colouring = np.linalg.cholesky(correlation)
+    else:  # the covariance has lost too many digits
+        colouring = np.linalg.qr(columns.T, mode="r").T / (np.sqrt(samples) * scale[:, None])
+        _refuse_collinear(colouring.T, _ROUNDING / scale, names)
+    whitening = linalg.solve_triangular(colouring, np.diag(1 / scale), lower=True)
+    return Whitened(mean * size, scale * size, colouring, (whitening @ columns).astype(np.float32))
 
 
 def _refuse_collinear(triangle: Floats, rounding: Floats, names: Sequence[str]) -> None:
