@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from cyclex.advice.names import Names, listed, natural_order, resolve
+from cyclex.advice.outliers import outlier_warnings
 from cyclex.advice.result import Advice, Edge, UndecidedEdge
 from cyclex.advice.samples import (
     chosen_variables,
@@ -31,7 +32,7 @@ Experiments = Mapping[Any, Any] | Iterable[tuple[Names, Any]]
 
 def advise(
     observed: Any,
-    experiments: Experiments = (),
+    experiments: Experiments | None = None,
     *,
     targets: int | str = 1,
     soft: bool = False,
@@ -48,18 +49,20 @@ def advise(
     number, "per-component" or "any". With `soft`, a target may have kept some of its causes.
     """
     rule = checked_rule(targets)
-    pairs = _pairs(experiments)
+    pairs = [] if experiments is None else _pairs(experiments)
     notes: list[str] = []
     table = read_table(observed, "the observed data", notes.append)
     variables = chosen_variables(table, columns, exclude, notes.append)
     values = observed_samples(table, variables, drop_missing, notes.append)
     # Ties and random starts follow the order of the columns, so the file's must not reach them.
     names = sorted(variables, key=natural_order)
+    doubts = set(outlier_warnings(values, variables, table.label))
     done = []
     for wanted, source in pairs:
         chosen = _targets(wanted, variables)
         own = _experiment_table(source, chosen, table, notes.append)
         data = experiment_samples(own, names, chosen, drop_missing, notes.append)
+        doubts.update(outlier_warnings(data, names, own.label))
         done.append((tuple(sorted(map(names.index, chosen))), data))
 
     designer = Designer(
@@ -75,7 +78,9 @@ def advise(
     for numbers, data in done:
         designer.tell(numbers, data)
     files = input_files([observed, *(source for _, source in pairs)])
-    return _advice(designer, names, variables, sorted(set(notes)), files)
+    found = _advice(designer, names, variables)
+    warnings = [*sorted(doubts), *found.warnings]
+    return replace(found, warnings=warnings, notes=sorted(set(notes)), _inputs=files)
 
 
 def input_files(sources: Iterable[Any]) -> tuple[Path, ...]:
@@ -116,13 +121,7 @@ def _experiment_table(source: Any, targets: list[str], observed: Table, notify: 
     return table
 
 
-def _advice(
-    designer: Designer,
-    names: list[str],
-    variables: list[str],
-    notes: list[str],
-    files: tuple[Path, ...],
-) -> Advice:
+def _advice(designer: Designer, names: list[str], variables: list[str]) -> Advice:
     """The designer's state by name, in the order of `variables`."""
     position = {name: k for k, name in enumerate(variables)}
 
@@ -144,8 +143,7 @@ def _advice(
         edges=sorted(edges, key=order),
         undecided=sorted(undecided, key=order),
         warnings=list(designer.warnings),
-        notes=notes,
-        _inputs=files,
+        notes=[],
     )
 
 

@@ -70,7 +70,7 @@ def advise(
         error_level=error_level,
     )
     for note in found.notes:
-        typer.echo(f"Note: {note}", err=True)
+        typer.echo(f"note: {note}", err=True)
     typer.echo(json.dumps(found.to_dict()) if as_json else str(found))
     for path in out or ():
         found.write(path)

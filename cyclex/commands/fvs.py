@@ -21,7 +21,7 @@ def fvs(
     from cyclex.readers.graphs import read_graph
     from study.fvs import minimum_fvs
 
-    network = read_graph(graph, lambda note: typer.echo(f"Note: {note}", err=True))
+    network = read_graph(graph, lambda note: typer.echo(f"note: {note}", err=True))
     found = minimum_fvs(network, time_limit)
     members = set(found.vertices)
     vertices = [vertex for vertex in network if vertex in members]

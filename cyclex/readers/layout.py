@@ -23,10 +23,7 @@ def find_table(
     numeric = numeric_columns(rows)
     start = next((k for k, row in enumerate(rows) if _mostly_numbers(row, numeric)), None)
     if start is None:
-        raise ValueError(
-            f"{label} holds no rows of numbers. It needs a column for each variable and a row "
-            f"for each sample; {unit} {rows[-1].number} is {rows[-1]}"
-        )
+        raise _no_samples(rows, label, unit)
     if _numbers_as_names(rows, start, numeric):
         notify(f"{label}: {unit} {rows[start].number}, {rows[start]}, was read as the column names")
         at: int | None = start
@@ -44,6 +41,8 @@ def find_table(
         else:
             aside = _is_remark(row, numeric) or (header is not None and row.cells == header.cells)
         (skipped if aside else samples).append(row)
+    if not samples:
+        raise _no_samples(rows, label, unit)
     while len(samples) > 1 and _is_summary(samples):
         skipped.append(samples.pop())
     if skipped:
@@ -64,6 +63,13 @@ def numeric_columns(rows: list[Row]) -> list[int]:
         for column in range(width)
         if sum(is_number(row.cell(column)) - is_text(row.cell(column)) for row in lower) > 0
     ]
+
+
+def _no_samples(rows: list[Row], label: str, unit: str) -> ValueError:
+    return ValueError(
+        f"{label} holds no rows of numbers. It needs a column for each variable and a row "
+        f"for each sample; {unit} {rows[-1].number} is {rows[-1]}"
+    )
 
 
 def _mostly_numbers(row: Row, numeric: list[int]) -> bool:

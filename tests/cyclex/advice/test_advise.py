@@ -112,6 +112,14 @@ def test_failed_assumptions_are_warned_of(observed, done):
     assert "Identified" not in str(advice)
 
 
+@pytest.mark.parametrize("rows", [1, 200])
+def test_a_code_for_missing_values_is_warned_of(rows):
+    coded = OBSERVED.assign(raf=OBSERVED.raf.where(OBSERVED.index >= rows, -9999))
+    assert (
+        f"raf has {rows} value(s) far from all others, such as -9999" in advise(coded).warnings[0]
+    )
+
+
 def test_too_many_models_to_count(monkeypatch):
     def refuse(block):
         raise counting.TooLargeError(block)

@@ -150,6 +150,7 @@ def test_three_decimals_are_not_thousands():
     [
         ("", "is empty"),
         (HEADER, "no rows of numbers"),
+        ("a,b,c\n# d,e,2", "no rows of numbers"),
         (CLEAN.replace(".", ","), r"line 2: 5 fields.*semicolons"),
         (CLEAN.replace("0.25", '"0.25'), "line 3: a quote"),
         ("left,middle,right\n" + CLEAN, "could each be the column names"),
