@@ -1,6 +1,7 @@
 """A chart's page: its grid of panels, the legend above them and the note below."""
 
 import math
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,10 +11,10 @@ from matplotlib.figure import Figure
 
 from analysis import panels, style
 from analysis.axes import described, levels, noun, scale
-from analysis.escaping import wrapped
+from analysis.escaping import one_line, wrapped
 from analysis.exhibits import Chart, Measure
 
-_LINE = 1.2 * style.FONT_SIZE / 72  # inches
+_LINE = 1.4 * style.FONT_SIZE / 72  # inches
 _LETTER = 0.46 * style.FONT_SIZE / 72  # a little over the average
 
 
@@ -50,7 +51,7 @@ def draw(chart: Chart, width: float) -> Figure:
         painter = panels.dots if rows_of_dots else panels.PAINTERS[chart.kind]
         handles |= painter(panel)
         if title:
-            axes.set_title(wrapped(title, panel.letters, lines=4))
+            axes.set_title(_title(title, panel.letters + 4))
             title_lines = max(title_lines, axes.get_title().count("\n") + 1)
     if chart.kind == "heat map":
         label = chart.measures[0].label
@@ -73,6 +74,13 @@ def _parts(chart: Chart) -> Iterator[tuple[str, Measure, pd.DataFrame]]:
         title = described(dict(zip(chart.facets, labels, strict=True)))
         for measure in chart.measures:
             yield title, measure, data[data.measure == measure.label]
+
+
+def _title(settings: str, letters: int) -> str:
+    """One line if it fits, and else a line for each setting."""
+    if len(settings) <= letters:
+        return one_line(settings)
+    return "\n".join(wrapped(part, letters, lines=2) for part in re.split(r", (?!\d)", settings))
 
 
 def _columns(chart: Chart, count: int, width: float, rows_of_dots: bool) -> int:

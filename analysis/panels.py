@@ -41,9 +41,10 @@ class Panel:
             self.axes.set_ylabel(wrapped(side, 22 if self.letters < 45 else 36, lines=3))
 
     def fit(self, axis: Any) -> None:
-        """Scale the value axis. Panels of shares and of logarithms have the same range."""
+        """Scale the value axis like the other panels', unless that would flatten this one."""
         data = self.chart.data[self.chart.data.measure == self.measure.label]
-        ticks.fit_values(axis, self.measure, data if self.measure.scale == "log" else self.data)
+        alike = self.measure.scale == "log" or self.data.value.max() >= data.value.max() / 4
+        ticks.fit_values(axis, self.measure, data if alike else self.data)
 
 
 def references(chart: Chart) -> list[str]:
@@ -61,7 +62,10 @@ def lines(panel: Panel) -> dict[str, Any]:
     for name, look, points in panel.series():
         pen = _pen(look, 2.6 if crowded else 3.8)
         for value in points.value[points[chart.x] == ABSENT]:  # it does not depend on x
-            handles[name] = axes.plot(axes.get_xlim(), [value, value], **pen)[0]
+            across = axes.get_yaxis_transform()
+            (handles[name],) = axes.plot(
+                [0, 0.5, 1], [value] * 3, transform=across, markevery=[1], **pen
+            )
         points = points[points[chart.x] != ABSENT]
         x = np.array([places[label] for label in points[chart.x]])
         value, low, high = _reach(points.iloc[np.argsort(x)], axes.get_ylim())
@@ -175,7 +179,7 @@ PAINTERS = {"points": lines, "histogram": histogram, "heat map": heat_map}
 
 
 def _dot_rows(chart: Chart) -> list[str]:
-    return levels(chart.data[chart.x][~chart.data[chart.x].isna()])
+    return levels(chart.data[chart.x])
 
 
 def _dodged(chart: Chart) -> list[str]:

@@ -98,6 +98,11 @@ class Sweep:
         """Which rows come from ICA on finite samples."""
         return self.rows.ica.isin(ESTIMATED)
 
+    def keys(self, *last: str) -> list[str]:
+        """The columns that tell a table's lines apart: all that vary but the size, then `last`."""
+        varying = self.axes + ["policy"] * ("arm" not in last and len(self.levels["policy"]) > 1)
+        return [column for column in varying if column not in ("nodes", *last)] + list(last)
+
     def where(self, chosen: pd.Series) -> "Sweep":
         return self if chosen.all() else replace(self, rows=self.rows[chosen])
 

@@ -11,6 +11,8 @@ import matplotlib
 import matplotlib.style
 from matplotlib.figure import Figure
 
+from analysis.axes import JACOBIAN
+
 FULL_WIDTH = 5.5  # inches: the text width of NeurIPS
 COLUMN_WIDTH = 3.25  # a column of a two-column paper
 FONT_SIZE = 8
@@ -52,6 +54,7 @@ _SETTING_MARKERS = ("o", "s", "^", "D", "v", "p", "<", ">")
 _LINES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (2, 2)), (0, (3, 1, 1, 1, 1, 1)))
 _FILLS = ("full", "none", "left", "right", "top", "bottom")
 _SAMPLERS = ("exact", "greedy", "mcmc", "sinkhorn", "uniform", "auto")
+_ICA_MODES = ("calibrated", "fastica", JACOBIAN, "oracle")
 
 _SETTINGS: dict[Any, Any] = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],  # both come with matplotlib; STIX suits Times
@@ -101,7 +104,8 @@ def policy_look(policy: str, policies: Sequence[str], sampler: str = "") -> Look
 
 def setting_look(label: str, labels: Sequence[str]) -> Look:
     """Hollow markers in colours of their own, so that a setting is never taken for a policy."""
-    place = _SAMPLERS.index(label) if set(labels) <= set(_SAMPLERS) else labels.index(label)
+    family = next((known for known in (_SAMPLERS, _ICA_MODES) if set(labels) <= set(known)), labels)
+    place = family.index(label)
     return Look(
         _nth(_OTHER_COLOURS, place), _nth(_SETTING_MARKERS, place), _nth(_LINES, place), "none"
     )

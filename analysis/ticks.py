@@ -17,13 +17,11 @@ def percent(share: float, _position: float | None = None) -> str:
 
 
 def number(value: float, _position: float | None = None) -> str:
-    if (
-        value > 0
-        and not 1e-3 <= value < 1e4
-        and math.isclose(power := math.log10(value), round(power))
-    ):
+    if value >= 1e4:
+        return f"{value / 1e6:g}M" if value >= 1e6 else f"{value / 1e3:g}k"
+    if 0 < value < 1e-3 and math.isclose(power := math.log10(value), round(power)):
         return "10" + str(round(power)).translate(_SUPERSCRIPTS)
-    return f"{value:,.10g}" if abs(value) >= 1e4 else f"{value:g}"
+    return f"{value:g}"
 
 
 def fit_settings(axis: Any, places: dict[str, float], letters: int) -> None:
@@ -37,7 +35,7 @@ def fit_settings(axis: Any, places: dict[str, float], letters: int) -> None:
         margin = 0.04 * (high - low) or 0.5
         _limit(axis, low - margin, high + margin)
         whole = bool((values % 1 == 0).all())
-        bins = int(np.clip(letters // 6, 3, 8))
+        bins = int(np.clip(letters // 5, 3, 9))
         axis.set_major_locator(ticker.MaxNLocator(bins, integer=whole, steps=[1, 2, 5, 10]))
     unit = "/n" * next(iter(places)).endswith("/n")
     axis.set_major_formatter(lambda value, _: number(value) + unit)
@@ -63,7 +61,9 @@ def fit_values(axis: Any, measure: Measure, data: pd.DataFrame) -> None:
         low, high = values.min(initial=origin), values.max(initial=origin)
         high += low == high
         _limit(axis, low - 0.04 * (high - low), high + 0.05 * (high - low))
-        axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axis.set_major_locator(
+            ticker.MaxNLocator(6 if axis.axis_name == "y" else 5, steps=[1, 2, 5, 10])
+        )
         if low < origin or measure.scale == "ratio":
             rule = axis.axes.axhline if axis.axis_name == "y" else axis.axes.axvline
             rule(origin, color="#999999", lw=0.6, zorder=1)

@@ -15,7 +15,7 @@ from analysis.results import Sweep
 
 MOST_PANELS = 12  # fill a page
 _MOST_SERIES = 7
-_NEVER_POOLED = ("arm", "ica", "targets")  # a mean over these describes no method at all
+_NEVER_POOLED = ("arm", "policy", "ica", "targets")  # a mean over these describes no method at all
 
 
 @dataclass(frozen=True)
@@ -92,8 +92,9 @@ def arrange(sweep: Sweep, x: str, series: str | None = "arm", pool: Sequence[str
     With `series=None` the legend goes to the policies, or to another axis if there is one policy.
     """
     others = [axis for axis in sweep.axes if axis not in (x, series, *pool)]
-    if len(sweep.levels["arm"]) > 1 and x != "arm" and series not in ("arm", "sampler"):
-        others.append("arm")
+    rivals = "policy" if series == "sampler" else "arm"
+    if len(sweep.levels[rivals]) > 1 and rivals not in (x, series):
+        others.append(rivals)
     if series is None:
         few = [axis for axis in others if len(sweep.levels[axis]) <= _MOST_SERIES]
         series = next((axis for axis in ("arm", "ica", *few) if axis in others), "arm")

@@ -100,7 +100,7 @@ def _curves(sweep: Sweep) -> Iterator[Chart]:
 
 def _table(sweep: Sweep) -> Table:
     rows = sweep.rows
-    keys = [axis for axis in sweep.axes if axis != "nodes"] + ["arm"]
+    keys = sweep.keys("arm")
     groups = Groups(rows, keys)
     columns = Columns(groups.counts, keys)
     for (heading, name), counts in zip(RANGES.items(), range_counts(groups), strict=True):

@@ -106,9 +106,9 @@ def _bound(view: View) -> pd.DataFrame:
 
 def _table(sweep: Sweep) -> Table:
     rows = sweep.rows
-    keys = [axis for axis in sweep.axes if axis != "nodes"]
     sizes = rows.groupby("graph", observed=True).nodes.nunique().max()
-    keys += ["nodes", "arm"] if len(sweep.levels["nodes"]) > 1 and sizes <= _MOST_SIZES else ["arm"]
+    by_size = len(sweep.levels["nodes"]) > 1 and sizes <= _MOST_SIZES
+    keys = sweep.keys("nodes", "arm") if by_size else sweep.keys("arm")
     groups = Groups(rows, keys)
     columns = Columns(groups.counts, keys)
     columns.mean(unit(sweep), unit(sweep).lower(), groups.mean(rows.experiments))

@@ -61,8 +61,8 @@ def _charts(sweep: Sweep, reference: str) -> Iterator[Chart]:
     view = arrange(sweep, "arm", pool=["nodes"])
     difference = Measure(f"{unit(sweep)} minus {reference}")
     estimates = {difference: confident(view.groups.mean(rows.difference))}
-    ratio = view.groups.ratio(rows.interventions.where(rows.single_target), rows.fvs_lower_bound)
-    if ratio.value.notna().any():
+    ratio = view.groups.ratio(rows.interventions, rows.fvs_lower_bound)
+    if rows.single_target.all() and ratio.value.notna().any():
         label = "Ratio to the FVS's lower bound" if rows.fvs_open.any() else "Ratio to FVS"
         estimates[Measure(label, "ratio")] = confident(ratio)
     note = "Means over the same graphs, with 95% confidence intervals." + charge(sweep)
@@ -71,7 +71,7 @@ def _charts(sweep: Sweep, reference: str) -> Iterator[Chart]:
 
 def _table(sweep: Sweep, reference: str) -> Table:
     rows = sweep.rows
-    keys = [axis for axis in sweep.axes if axis != "nodes"] + ["arm"]
+    keys = sweep.keys("arm")
     groups = Groups(rows, keys)
     difference = confident(groups.mean(rows.difference))
     columns = Columns(groups.counts, keys)
@@ -121,5 +121,5 @@ def _class_left(sweep: Sweep) -> Iterator[Chart]:
     note = "Mean ± 1 standard error over graphs with a cycle; a run that has ended keeps its share."
     if uncounted.any():
         note += f" Left out: {uncounted.sum():,} runs of trials that failed or had no exact count."
-    estimates = {Measure("Share of the class left", "log"): curves}
+    estimates = {Measure("Share of class left", "log"): curves}
     yield from view.charts("class-left", "The class left against the budget", note, estimates)

@@ -37,7 +37,7 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     note = f"Mean ± 1 standard error; for time, median and quartiles.{scope}{charge(sweep)}"
     yield from view.charts("samplers", f"Samplers {view.against}", note, estimates)
 
-    keys = [axis for axis in sweep.axes if axis != "nodes"] + ["sampler"]
+    keys = sweep.keys("sampler")
     groups = Groups(rows, keys)
     columns = Columns(groups.counts, keys)
     columns.count("Audited", "audited", groups.total(audited))

@@ -31,7 +31,7 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     note = "Shares of all runs, with 95% Wilson intervals. Wrong: ended on a wrong model."
     yield from view.charts("success", f"Success {view.against}", note, estimates)
 
-    keys = [axis for axis in sweep.axes if axis != "nodes"] + ["arm"]
+    keys = sweep.keys("arm")
     groups = Groups(rows, keys)
     columns = Columns(groups.counts, keys)
     columns.count("Undecided", "undecided", groups.total(rows.status == "undecided"))

@@ -84,7 +84,7 @@ def _charts(sweep: Sweep) -> Iterator[Chart]:
         Measure("Bias of the estimate"): pd.concat(
             [bias, reference(_PREDICTED, "predicted"), reference(_LIMIT, "limit")]
         ),
-        Measure("95th percentile of |error|", "log"): pd.concat(
+        Measure("Error, 95th percentile", "log"): pd.concat(
             [_quantile(view.groups), reference(_BOUND, "bound")]
         ),
     }
@@ -97,7 +97,7 @@ def _charts(sweep: Sweep) -> Iterator[Chart]:
 
 def _table(sweep: Sweep, scope: str) -> Table:
     rows = sweep.rows
-    keys = [axis for axis in sweep.axes if axis not in ("nodes", "draws")] + ["sampler", "draws"]
+    keys = sweep.keys("sampler", "draws")
     groups = Groups(rows, keys)
     columns = Columns(groups.counts, keys)
     columns.mean("Bias", "bias", groups.mean(rows.bias), 4)
