@@ -1,0 +1,121 @@
+"""Guess the true member from its weights, and intervene where the guess is cheapest to prove.
+
+Targets identify a member exactly when they meet all its cycles. So likely members vote for the
+variables of their smallest feedback vertex sets. Only experiments ever rule a member out.
+"""
+
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from study.arrays import Floats, Indices, compiled
+from study.blocks import Block
+from study.equivalence import EquivalenceClass
+from study.fvs.annealing import _move
+from study.policies.posterior import Posterior
+from study.policies.protocol import Means, Policy
+from study.random_bits import Stream, stream_from
+
+# Work is counted in draws and moves, never in seconds, so a seed gives the same targets anywhere.
+_FEWEST_DRAWS, _MOST_DRAWS = 2, 32
+_DRAWN_VARIABLES = 2048  # draws × block size
+_TEMPERATURES = np.geomspace(0.45, 0.18, 60)
+_SWEEPS_PER_DRAW = 2  # at each temperature
+# A variable in most of the smallest sets is likelier to be in one for the true member too.
+_FREQUENCY_WEIGHT = 0.2
+# Where the draws disagree about a variable's row, its outcome improves the later guesses.
+_DOUBT_WEIGHT = 0.5
+
+
+@dataclass(frozen=True)
+class _Guess:
+    member: Indices
+    share: float  # of the draws
+    sets: Floats  # the smallest feedback vertex sets found, one 0/1 row each
+
+
+class Prior(Policy):
+    def __init__(self, means: Means) -> None:
+        super().__init__(means)
+        self._posterior: Posterior | None = None
+        self._guesses: WeakKeyDictionary[Block, list[_Guess]] = WeakKeyDictionary()
+
+    def scores(self, candidates: EquivalenceClass) -> Floats:
+        scores = np.full(len(candidates._member), -np.inf)
+        for block in candidates._blocks:
+            if block not in self._guesses:
+                self._guesses[block] = self._guess(candidates, block)
+            scores[block.variables] = _votes(self._guesses[block])
+        return scores.round(9)
+
+    def overlaps(self, block: Block) -> Floats:
+        """`v` loses a guess's vote if it shares no smallest set with `u`, or can trade rows with it:
+        an experiment does not tell which of its targets has which row."""
+        losses = np.zeros((block.size, block.size))
+        for guess in self._guesses[block]:
+            edges = np.zeros_like(losses, bool)
+            edges[_edges(block, guess.member)] = True
+            voted = guess.sets.any(axis=0)
+            apart = (guess.sets.T @ guess.sets == 0) & voted & voted[:, None]
+            losses += guess.share * (apart | edges & edges.T)
+        return losses
+
+    def _guess(self, candidates: EquivalenceClass, block: Block) -> list[_Guess]:
+        rng = self.means.rng
+        self._posterior = self._posterior or Posterior(candidates, self.means.prior)
+        draws = min(max(_DRAWN_VARIABLES // block.size, _FEWEST_DRAWS), _MOST_DRAWS)
+        drawn = self._posterior.draw(block, self._posterior.law_shares(candidates), draws, rng)
+        members, counts = np.unique(drawn, axis=0, return_counts=True)
+        return [
+            _Guess(member, count / draws, _small_sets(block, member, count * _SWEEPS_PER_DRAW, rng))
+            for member, count in zip(members, counts.tolist(), strict=True)
+        ]
+
+
+def _votes(guesses: list[_Guess]) -> Floats:
+    shares = np.array([guess.share for guess in guesses])
+    members = np.array([guess.member for guess in guesses])
+    frequencies = np.array([guess.sets.mean(axis=0) for guess in guesses])
+    votes = (1 - _FREQUENCY_WEIGHT) * (frequencies > 0) + _FREQUENCY_WEIGHT * frequencies
+    doubts = shares @ (members[:, None] != members)
+    return shares @ (votes + _DOUBT_WEIGHT * doubts)
+
+
+def _edges(block: Block, member: Indices) -> tuple[Indices, Indices]:
+    """The causes, in order, and the effects of a member's graph."""
+    causes = np.arange(block.size).repeat(block.degrees)
+    effects = member.argsort()[block.options]
+    return causes[causes != effects], effects[causes != effects]
+
+
+def _small_sets(block: Block, member: Indices, sweeps: int, rng: np.random.Generator) -> Floats:
+    """The smallest feedback vertex sets that one cooling passes through."""
+    causes, effects = _edges(block, member)
+    by_effect = effects.argsort(kind="stable")
+    bounds = np.arange(block.size + 1)
+    children = causes.searchsorted(bounds), effects
+    parents = effects[by_effect].searchsorted(bounds), causes[by_effect]
+    sets = _cool(*children, *parents, sweeps * block.size, stream_from(rng))
+    sizes = sets.sum(axis=1)
+    return sets[sizes == sizes.min()]
+
+
+@compiled
+def _cool(
+    child_starts: Indices,
+    children: Indices,
+    parent_starts: Indices,
+    parents: Indices,
+    moves: int,
+    stream: Stream,
+) -> Floats:
+    place = np.full(len(child_starts) - 1, np.nan)
+    sets = np.ones((len(_TEMPERATURES), len(place)))
+    for step, temperature in enumerate(_TEMPERATURES):
+        _move(child_starts, children, parent_starts, parents, place, temperature, moves, stream)
+        kept = (~np.isnan(place)).nonzero()[0]
+        # Spread the line out again, before halving its gaps exhausts their precision.
+        for rank, index in enumerate(place[kept].argsort()):
+            place[kept[index]], sets[step, kept[index]] = rank, 0.0
+    return sets
