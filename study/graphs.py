@@ -91,6 +91,6 @@ def _two_tiers(first: np.ndarray, second: np.ndarray, share_of_first: float) -> 
 def _by_affinity(affinity: Floats, count: int, rng: np.random.Generator) -> Edges:
     np.fill_diagonal(affinity, 0)
     affinity /= affinity.sum()
-    count = min(count, np.count_nonzero(affinity))
+    count = min(count, int(np.count_nonzero(affinity)))
     pairs = rng.choice(affinity.size, count, replace=False, p=affinity.ravel())
     return np.divmod(pairs, len(affinity))

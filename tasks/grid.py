@@ -14,7 +14,7 @@ from tasks.hashing import digest
 from tasks.settings import Settings
 from tasks.spec import Spec
 
-_DEFAULTS = vars(Settings(nodes=0)) | {"audit": [], "graph_content": None}
+_DEFAULTS: dict[str, Any] = vars(Settings(nodes=0)) | {"audit": [], "graph_content": None}
 
 
 @dataclass(frozen=True)

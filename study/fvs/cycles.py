@@ -62,6 +62,7 @@ class CycleFinder:
         one_way, adjacent = self._one_way, self._adjacent
         for start in self._after:
             closers = {v for v in self._before[start] - self._after[start] if v > start}
+            stack: list[tuple[tuple[int, ...], set[int], set[int]]]
             stack = [((start, v), adjacent[start], closers) for v in one_way[start] if v > start]
             while stack:
                 path, barred, closers = stack.pop()

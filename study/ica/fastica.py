@@ -67,7 +67,7 @@ def _whitened(samples: Floats) -> tuple[Floats, np.ndarray]:
     except np.linalg.LinAlgError:
         trusted = False
     if not trusted:
-        factor = np.linalg.qr(centred.T, mode="r").T / np.sqrt(count)
+        factor = np.transpose(np.linalg.qr(centred.T, mode="r")) / np.sqrt(count)
         if np.linalg.cond(factor) > 1e14:
             raise IcaError("the variables are collinear, or one is constant")
     whitening = np.linalg.inv(factor)
