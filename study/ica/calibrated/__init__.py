@@ -43,7 +43,7 @@ class Calibrated:
                 f"an experiment needs at least {_LEAST_EXPERIMENT} rows, not {columns.shape[1]}"
             )
         residuals = self.rows @ (columns - self.mean[:, None])
-        clamped = is_constant(low, high)
+        clamped = is_constant(low, high, self.scale)
         cut = {} if self.options.soft else {t: columns[t] for t in targets if not clamped[t]}
         found = experiments.find(self.estimate, residuals, targets, cut, self.options.error_level)
         return experiments.judge(found, targets, self.estimate, self._models, self.options)

@@ -45,6 +45,18 @@ class RowTests:
         spread = (self._variances[2] + _LEAST_VARIANCE) / self._samples + drift
         return chdtrc(1, (self._signs @ variable / self._samples) ** 2 / spread)
 
+    def mutually_independent(self) -> Floats:
+        """For each pair of residuals."""
+        signs = self._signs - self._means[2, :, None]
+        responses = self._residuals @ signs.T / self._samples
+        drifts = np.array([np.sum((leaks @ responses) ** 2, axis=0) for leaks in self._leaks])
+        drifts /= self._means[1, :, None] ** 2
+        variances = self._variances[2] + _LEAST_VARIANCE
+        spread = np.outer(variances, variances) / self._samples + 2 * (drifts + drifts.T)
+        statistics = (signs @ signs.T / self._samples) ** 2 / spread
+        np.fill_diagonal(statistics, 0.0)
+        return chdtrc(1, statistics)
+
     def correlations(self, variable: Floats) -> Floats:
         spreads = np.sqrt(self._variances[0] + _LEAST_VARIANCE)
         return self._residuals @ variable / (self._samples * spreads)

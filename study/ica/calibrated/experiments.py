@@ -32,6 +32,8 @@ def find(
     tests = RowTests(fit, residuals)
     changed = tests.same_distribution() < level / 2
     if changed.sum() < len(targets):  # weights can change and leave a residual's size as it was
+        # Of two dependent residuals one is a target's, so a foreign one has few partners.
+        changed |= (tests.mutually_independent() < level / variables).sum(axis=1) > len(targets)
         for row in np.flatnonzero(fit.rows[:, targets].any(axis=1) & ~changed):
             changed[row] = tests.same_weights(int(row)) < level / 2
     coupled, doubtful = np.zeros((2, variables), dtype=bool)
@@ -63,8 +65,6 @@ def judge(
     for group in _groups(targets, models):
         possible = {row for target in group for row in models.rows_for(target)}
         seen = suspects & possible
-        if len(seen) > len(group) and len(seen & found.coupled) == len(group):
-            seen &= found.coupled
         if len(seen) <= len(group):
             own |= possible if len(possible) == len(group) else seen
             strays -= seen
@@ -93,7 +93,7 @@ def judge(
     if found.coupled - suspects - own and not (silent and not suspects):
         warnings.append(
             f"{experiment} is said to be perfect, but a target still depends on its causes. "
-            "If they were only weakened, or the target shifted, call the intervention soft."
+            "Check its label; if the target was only weakened or shifted, call it soft."
         )
     foreign = set(range(len(names))) - own - unsure
     return Evidence(tuple(sorted(own)), tuple(sorted(foreign)), warnings=tuple(warnings))

@@ -48,8 +48,9 @@ def finite_columns(data: Any, names: Sequence[str], what: str) -> tuple[Floats, 
     return columns, low, high
 
 
-def is_constant(low: Floats, high: Floats) -> NDArray[np.bool_]:
-    return high - low <= _ROUNDING * np.maximum(-low, high)
+def is_constant(low: Floats, high: Floats, usual_size: Floats | float = 0.0) -> NDArray[np.bool_]:
+    """Whether a range is no more than rounding."""
+    return high - low <= _ROUNDING * (np.maximum(-low, high) + 1e3 * usual_size)
 
 
 def whiten(observed: Any, names: Sequence[str]) -> Whitened:
