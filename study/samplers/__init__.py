@@ -8,7 +8,7 @@ import numpy as np
 from study.arrays import Floats
 from study.blocks import Block
 from study.choices import choose
-from study.samplers import auto, exact, greedy, mcmc, sinkhorn, uniform
+from study.samplers import auto, bethe, exact, greedy, mcmc, sinkhorn, uniform
 
 
 class Sampler(Protocol):
@@ -24,6 +24,7 @@ class Estimator(Protocol):
 
 SAMPLERS: dict[str, Sampler] = {
     "auto": auto.marginals,
+    "bethe": bethe.marginals,
     "exact": exact.marginals,
     "greedy": greedy.marginals,
     "mcmc": mcmc.marginals,

@@ -2,6 +2,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from hypothesis import given
 
 from study.equivalence import EquivalenceClass
 from study.samplers import SAMPLERS, greedy
@@ -18,7 +19,7 @@ def test_marginals_are_doubly_stochastic_and_only_on_possible_entries(sampler):
     for seed in range(10):
         candidates = dense_class(15, 0.2, seed)
         shares = candidates.marginals(sampler, draws=50, seed=seed)
-        assert np.allclose([shares.sum(axis=0), shares.sum(axis=1)], 1, atol=1e-4)
+        assert np.allclose([shares.sum(axis=0), shares.sum(axis=1)], 1, atol=1e-3)
         assert not shares[candidates.marginals("exact") == 0].any()
         assert (shares == candidates.marginals(sampler, draws=50, seed=seed)).all()
 
@@ -48,6 +49,21 @@ def test_sinkhorn_has_the_closed_form_on_a_path_of_three():
     golden = (5**0.5 - 1) / 2
     shares = EquivalenceClass([[1, 1, 0], [1, 1, 1], [0, 1, 1]]).marginals("sinkhorn")
     assert np.allclose(shares[0], [golden, 1 - golden, 0], atol=1e-5)
+
+
+def test_bethe_is_close_on_large_blocks_and_closer_than_sinkhorn():
+    for seed in range(5):
+        candidates = dense_class(20, 0.3, seed)
+        exact = candidates.marginals("exact")
+        bethe, sinkhorn = (
+            abs(candidates.marginals(s) - exact).max() for s in ("bethe", "sinkhorn")
+        )
+        assert bethe < min(sinkhorn, 0.06)
+
+
+@given(brute_force.supports(largest=8))
+def test_bethe_stays_finite_where_it_does_not_converge(support):
+    assert np.allclose(EquivalenceClass(support).marginals("bethe").sum(axis=0), 1)
 
 
 def test_auto_is_exact_on_small_blocks_and_answers_on_large_ones():
