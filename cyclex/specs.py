@@ -1,6 +1,7 @@
 """Read a spec from a file, a preset's name or a mapping."""
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -30,7 +31,16 @@ def read_spec(source: SpecSource, stored: Spec | None = None) -> Spec:
     try:
         return parse_spec(tomllib.loads(text), Files(path.parent, read_graph, graph_files))
     except tomllib.TOMLDecodeError as error:
-        hint = ' Use straight quotes ("), not curly ones.' if set(text) & set("“”‘’") else ""
-        raise ValueError(f"{path} is not valid TOML: {error}.{hint}") from None
+        raise ValueError(f"{path} is not valid TOML: {error}{_culprit(text, error)}") from None
     except ValueError as error:
         raise ValueError(f"{source}: {error}") from None
+
+
+def _culprit(text: str, error: tomllib.TOMLDecodeError) -> str:
+    """The line at fault, with what word processors and web pages put in made visible."""
+    place = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1] if place else ""
+    hint = '; use straight quotes ("), not curly ones' if set(line) & set("“”‘’„") else ""
+    hint += "; use plain spaces, not no-break ones" if "\xa0" in line else ""
+    hint += "; write paths with /" if "\\" in line else ""
+    return f": {line[:200]!r}{hint}" if line else ""

@@ -1,0 +1,95 @@
+import pyarrow as pa
+import pytest
+
+from cyclex.specs import read_spec
+from tasks.columns import SCHEMA
+from tasks.grid import cells
+from tasks.trial import run_trial
+
+
+def rows_of(seed=0, **keys):
+    sweep = {"name": "a", "trials": 6, "nodes": 9, "density": 0.25} | keys
+    rows = [
+        row
+        for cell in cells(read_spec({"seed": seed, "sweep": [sweep]}))
+        for index in range(cell.trials)
+        for row in run_trial(cell, index, cell.arms)
+    ]
+    assert all(list(row) == SCHEMA.names for row in rows)
+    return pa.Table.from_pylist(rows, SCHEMA).to_pandas().drop(columns="seconds")
+
+
+def same(first, second):
+    return first.to_json(orient="values") == second.to_json(orient="values")
+
+
+def test_oracle_rows_are_correct_and_never_beat_the_fvs():
+    rows = rows_of(nodes=[4, 12, 25], density=["sparse", "dense"], sampler=["greedy", "auto"])
+    assert (rows.status == "identified").all()
+    assert (rows.correct & rows.fvs_optimal & (rows.shd == 0) & (rows.relative_error < 1e-12)).all()
+    assert (rows.interventions >= rows.fvs).all()
+    assert (rows.chosen.map(len) == rows.interventions).all()
+
+
+@pytest.mark.parametrize("ica", ["oracle", "fastica", "calibrated"])
+def test_a_row_does_not_depend_on_the_rest_of_the_grid(ica):
+    keys = {"ica": ica, "samples": 3000, "trials": 2, "sampler": "greedy"}
+    alone = rows_of(policy="adaptive", nodes=6, **keys)
+    among = rows_of(policy=["random", "adaptive"], nodes=[5, 6], **keys)
+    assert same(alone, among.query("policy == 'adaptive' and nodes == 6"))
+
+
+def test_every_setting_meets_the_same_graphs_and_another_seed_does_not():
+    graph = ["edge_probability", "edges", "fvs"]
+    plain = rows_of(density="dense")[graph]
+    other = rows_of(density="dense", name="b", weights="gaussian(1)", ica="jacobian", targets=2)
+    assert same(plain, other[graph])
+    assert not same(plain, rows_of(density="dense", seed=1)[graph])
+
+
+@pytest.mark.parametrize("budget", [0, 2])
+def test_a_budget_cuts_the_same_run_short(budget):
+    whole, cut = rows_of(), rows_of(budget=budget)
+    assert [list(chosen[:budget]) for chosen in whole.chosen] == list(map(list, cut.chosen))
+    assert ((cut.status == "budget") == (whole.experiments > budget)).all()
+    assert (cut.correct == (cut.status == "identified")).all()
+
+
+def test_failures_are_rows_and_spare_the_other_arms():
+    rows = rows_of(nodes=60, density=0.9, trials=1, sampler="exact", fvs_time_limit=0)
+    assert rows.status.tolist() == ["failed", "identified", "identified"]
+    assert "too large" in rows.message[0]
+    assert not rows.fvs_optimal.any()
+    assert set(rows_of(time_limit=1e-9, density=0.9).status) == {"timeout"}
+
+
+def test_rows_of_equal_support_end_undecided_and_say_so():
+    rows = rows_of(nodes=2, density=1, mechanism="nonlinear", ica="jacobian")
+    assert set(rows.status) == {"undecided"}
+    assert rows.message.str.contains("same support: x0, x1").all()
+    assert not rows.experiments.any()
+
+
+def test_own_policies_run_and_their_errors_are_rows(tmp_path, monkeypatch):
+    (tmp_path / "study.py").write_text(
+        "def last(candidates, rng):\n    return candidates.blocks()[-1][-1]\n"
+        "def broken(candidates, rng):\n    return 1 / 0\n"
+    )
+    monkeypatch.chdir(tmp_path)
+    rows = rows_of(policy=["study:last", "study:broken"], density=0.9, trials=1)
+    assert rows.correct.tolist() == [True, False]
+    assert rows.chosen[0][0] == 8
+    assert (rows.status[1], rows.message[1]) == ("error", "ZeroDivisionError: division by zero")
+
+
+def test_audits_measure_and_change_nothing():
+    keys = {"nodes": 4, "density": 1, "trials": 1, "policy": "adaptive", "draws": 50}
+    keys["sampler"] = ["exact", "uniform"]
+    rows = rows_of(audit=["marginals", "estimator", "class-size", "submodularity"], **keys)
+    exact, uniform = rows.itertuples()
+    assert exact.marginal_error == 0 < uniform.marginal_error < 0.3
+    assert exact.benefit == 0.75
+    assert exact.benefit_errors.std() == 0 < uniform.benefit_errors.std()
+    assert (24 * exact.class_left).round().tolist() == [24, 6, 2, 1]
+    assert exact.submodularity_checks > exact.submodularity_violations == 0
+    assert same(rows[["chosen"]], rows_of(**keys)[["chosen"]])
