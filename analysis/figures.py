@@ -14,6 +14,7 @@ from analysis.axes import described, levels, noun, scale
 from analysis.escaping import one_line, wrapped
 from analysis.exhibits import Chart, Measure
 
+_PAGE = 8.2  # inches of height, which leaves room for a caption
 _LINE = 1.4 * style.FONT_SIZE / 72  # inches
 _LETTER = 0.46 * style.FONT_SIZE / 72  # a little over the average
 
@@ -25,46 +26,46 @@ def render(chart: Chart, width: float) -> dict[str, bytes]:
 
 
 def draw(chart: Chart, width: float) -> Figure:
+    sideways = chart.kind == "points" and not scale(chart.x, levels(chart.data[chart.x]))
     parts = list(_parts(chart))
-    rows_of_dots = chart.kind == "points" and not scale(chart.x, levels(chart.data[chart.x]))
-    columns = _columns(chart, len(parts), width, rows_of_dots)
+    columns = _columns(chart, len(parts), width, sideways)
     rows = math.ceil(len(parts) / columns)
-    room = width / columns - (0.45 if not rows_of_dots else 1.2 / columns)
+    if columns > 1 and columns % len(chart.measures):  # measures cannot have a column each
+        parts.sort(key=lambda part: chart.measures.index(part[1]))
+    measures = [measure for _, measure, _ in parts]
+    room = width / columns - (1.2 / columns if sideways else 0.45)
 
     figure = Figure(layout="constrained")
     grid = figure.add_gridspec(rows, columns)
     handles: dict[str, Any] = {}
-    title_lines = 0
     for place, (title, measure, data) in enumerate(parts):
-        axes = figure.add_subplot(grid[divmod(place, columns)])
-        first = place % columns == 0
+        first, last = place % columns == 0, place + columns >= len(parts)
         panel = panels.Panel(
-            axes,
+            figure.add_subplot(grid[divmod(place, columns)]),
             chart,
             measure,
             data,
             letters=int(room / _LETTER),
-            names_side=first or (len(chart.measures) > 1 and not rows_of_dots),
-            names_bottom=place + columns >= len(parts)
-            or (len(chart.measures) > 1 and rows_of_dots),
+            names_side=first or (not sideways and measures[place - 1] != measure),
+            names_bottom=last or (sideways and measures[place + columns] != measure),
         )
-        painter = panels.dots if rows_of_dots else panels.PAINTERS[chart.kind]
-        handles |= painter(panel)
-        if title:
-            axes.set_title(_title(title, panel.letters + 4))
-            title_lines = max(title_lines, axes.get_title().count("\n") + 1)
+        handles |= (panels.dots if sideways else panels.PAINTERS[chart.kind])(panel)
+        panel.axes.set_title(_title(title, panel.letters + 4) if title else "")
+    title_lines = max(len(axes.get_title().splitlines()) for axes in figure.axes)
     if chart.kind == "heat map":
         label = chart.measures[0].label
         figure.colorbar(handles.pop(label), ax=figure.axes, label=label, aspect=18 * rows)
 
     note = wrapped(chart.note, int(width / _LETTER * 1.15), lines=12)
     figure.supxlabel(note, fontsize=style.FONT_SIZE - 1, color="#333333")
-    text_lines = _legend(figure, chart, handles, width) + note.count("\n") + 1 + rows * title_lines
-    if rows_of_dots:
+    lines = _legend(figure, chart, handles, width) + len(note.splitlines()) + rows * title_lines
+    text = lines * _LINE + 0.3
+    if sideways:
         height = panels.dots_height(chart)
     else:
-        height = float(np.clip(0.62 * width / columns, 1.15 if rows > 3 else 1.4, 2.3))
-    figure.set_size_inches(width, rows * height + text_lines * _LINE + 0.3)
+        natural = float(np.clip(0.62 * width / columns, 1.4, 2.3 if rows == 1 else 1.55))
+        height = max(min(natural, (_PAGE - text) / rows), 0.95)
+    figure.set_size_inches(width, rows * height + text)
     return figure
 
 
@@ -83,12 +84,12 @@ def _title(settings: str, letters: int) -> str:
     return "\n".join(wrapped(part, letters, lines=2) for part in re.split(r", (?!\d)", settings))
 
 
-def _columns(chart: Chart, count: int, width: float, rows_of_dots: bool) -> int:
+def _columns(chart: Chart, count: int, width: float, sideways: bool) -> int:
     if width < style.FULL_WIDTH:
-        return 1 if count <= 3 or (len(chart.measures) == 3 and count <= 6) else 2
+        return 1 if count <= 3 else 2
     if len(chart.measures) > 1:
         return len(chart.measures)
-    return 2 if count == 4 or (rows_of_dots and count == 2) else min(count, 3)
+    return 2 if count == 4 or (sideways and count == 2) else min(count, 3)
 
 
 def _legend(figure: Figure, chart: Chart, handles: dict[str, Any], width: float) -> int:
@@ -96,10 +97,10 @@ def _legend(figure: Figure, chart: Chart, handles: dict[str, Any], width: float)
     names = [name for name in dict.fromkeys([*chart.looks, *handles]) if name in handles]
     if not names:
         return 0
-    own = levels(chart.data[chart.series][~chart.data[chart.series].isin(panels.references(chart))])
     prefix = "" if chart.series in ("arm", "sampler") else f"{noun(chart.series)} "
     letters = int((width - 0.6) / _LETTER)
-    labels = [wrapped(prefix * (name in own) + name, letters, lines=2) for name in names]
+    labels = [name if chart.looks[name] in style.REFERENCES else prefix + name for name in names]
+    labels = [wrapped(label, letters, lines=2) for label in labels]
     sizes = np.array([min(len(label), letters) * _LETTER + 0.42 for label in labels])
     columns = len(names)
     while columns > 1 and sum(part.max() for part in np.array_split(sizes, columns)) > width - 0.1:

@@ -41,15 +41,12 @@ class Panel:
             self.axes.set_ylabel(wrapped(side, 22 if self.letters < 45 else 36, lines=3))
 
     def fit(self, axis: Any) -> None:
-        """Scale the value axis like the other panels', unless that would flatten this one."""
+        """Scale the value axis like the other panels', unless that would flatten any of them."""
         data = self.chart.data[self.chart.data.measure == self.measure.label]
-        alike = self.measure.scale == "log" or self.data.value.max() >= data.value.max() / 4
+        facets = [data[facet] for facet in self.chart.facets] or data.measure
+        peaks = data.value.abs().groupby(facets, observed=True).max()
+        alike = self.measure.scale == "log" or peaks.min() >= peaks.max() / 6
         ticks.fit_values(axis, self.measure, data if alike else self.data)
-
-
-def references(chart: Chart) -> list[str]:
-    """The series that are bounds or predictions, not runs."""
-    return [name for name, look in chart.looks.items() if look in style.REFERENCES]
 
 
 def lines(panel: Panel) -> dict[str, Any]:
@@ -60,7 +57,9 @@ def lines(panel: Panel) -> dict[str, Any]:
     crowded = len(places) > panel.letters / 2
     handles: dict[str, Any] = {}
     for name, look, points in panel.series():
+        # Where lines coincide, a bound stays in sight, and then the first series.
         pen = _pen(look, 2.6 if crowded else 3.8)
+        pen["zorder"] = 4 if look in style.REFERENCES else 3 + 1 / (2 + len(handles))
         for value in points.value[points[chart.x] == ABSENT]:  # it does not depend on x
             across = axes.get_yaxis_transform()
             (handles[name],) = axes.plot(
@@ -89,7 +88,7 @@ def lines(panel: Panel) -> dict[str, Any]:
 def dots(panel: Panel) -> dict[str, Any]:
     """Settings that are no numbers go down the side, where long names can be read."""
     axes, chart = panel.axes, panel.chart
-    labels = _dot_rows(chart)
+    labels = levels(chart.data[chart.x])
     panel.fit(axes.xaxis)
     dodged = _dodged(chart)
     handles: dict[str, Any] = {}
@@ -102,11 +101,11 @@ def dots(panel: Panel) -> dict[str, Any]:
             handles[name] = axes.hlines(y, low, high, color=look.colour, alpha=0.4, lw=6)
             continue
         pen: dict[str, Any] = _pen(look, 4.2) | {"linestyle": ""}
-        if name in references(chart):
-            pen |= {"marker": "|", "markersize": 9, "markeredgewidth": 1.1}
+        if look in style.REFERENCES:
+            pen |= {"marker": "|", "markersize": 7, "markeredgewidth": 1.1}
         axes.hlines(y, low, high, color=look.colour, lw=0.8)
         handles[name] = axes.plot(value, y, **pen)[0]
-    names = [wrapped(label, 24, lines=2) * panel.names_side for label in labels]
+    names = [wrapped(label, 20, lines=2) * panel.names_side for label in labels]
     axes.set_yticks(range(len(labels)), names)
     axes.set_ylim(len(labels) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0)
@@ -119,9 +118,9 @@ def dots(panel: Panel) -> dict[str, Any]:
 
 def dots_height(chart: Chart) -> float:
     """The inches that one panel of dots needs."""
-    labels = _dot_rows(chart)
-    text = 0.26 if max(map(len, labels)) > 24 else 0.17
-    return max(0.8, 0.35 + len(labels) * max(text, 0.055 * len(_dodged(chart)) + 0.06))
+    labels = levels(chart.data[chart.x])
+    text = 0.34 if max(map(len, labels)) > 20 else 0.17
+    return max(0.9, 0.4 + len(labels) * max(text, 0.065 * len(_dodged(chart)) + 0.06))
 
 
 def histogram(panel: Panel) -> dict[str, Any]:
@@ -139,7 +138,7 @@ def histogram(panel: Panel) -> dict[str, Any]:
         )
         axes.bar(left + 0.05 + place * width, bins.value, width, align="edge", **paint)
         handles[name] = Patch(**paint)
-    step = 1 if panel.letters > 60 else 3
+    step = 1 if panel.letters > 70 else 2 if panel.letters > 45 else 4
     marked = range(edges.index("0.05") % step, len(edges) - 2, step)
     axes.set_xticks(
         [*(i + 1 for i in marked), left[-1] + 0.5], [*(edges[i] for i in marked), "none"]
@@ -178,14 +177,11 @@ def heat_map(panel: Panel) -> dict[str, Any]:
 PAINTERS = {"points": lines, "histogram": histogram, "heat map": heat_map}
 
 
-def _dot_rows(chart: Chart) -> list[str]:
-    return levels(chart.data[chart.x])
-
-
 def _dodged(chart: Chart) -> list[str]:
     if chart.x == chart.series:
         return []
-    return [name for name in chart.looks if name not in references(chart)]
+    present = set(chart.data[chart.series])
+    return [name for name in chart.looks if name in present]
 
 
 def _pen(look: style.Look, size: float) -> dict[str, Any]:
@@ -195,7 +191,6 @@ def _pen(look: style.Look, size: float) -> dict[str, Any]:
         "marker": look.marker,
         "fillstyle": look.fill,
         "markersize": size * {"*": 1.5, "P": 1.2, "D": 0.85}.get(look.marker, 1),
-        "zorder": 4 if look.colour == style.BLACK else 3,
     }
 
 

@@ -47,6 +47,8 @@ def _score(rows: pd.DataFrame, size: np.ndarray) -> None:
     rows["unfinished"] = ~finished
     rows["correct"] = finished & (rows.correct == 1)
     rows["wrong"] = finished & ~rows.correct
+    rows["warned"] = finished & (rows.message.astype("string").fillna("") != "").astype(bool)
+    rows["estimated"] = rows.ica.isin(ESTIMATED)
     rows["exact"] = finished & (rows.shd == 0)
     rows["relative_error"] = rows.relative_error.where(finished).fillna(np.inf)
     rows["close"] = rows.relative_error < CLOSE
@@ -93,11 +95,6 @@ class Sweep:
         present = {axis: set(self.levels[axis]) - {ABSENT} for axis in (*AXES, "sampler")}
         return {axis: labels.pop() for axis, labels in present.items() if len(labels) == 1}
 
-    @property
-    def estimated(self) -> pd.Series:
-        """Which rows come from ICA on finite samples."""
-        return self.rows.ica.isin(ESTIMATED)
-
     def keys(self, *last: str) -> list[str]:
         """The columns that tell a table's lines apart: all that vary but the size, then `last`."""
         varying = self.axes + ["policy"] * ("arm" not in last and len(self.levels["policy"]) > 1)
@@ -113,6 +110,8 @@ class Sweep:
         """What a reader must know of a summary that tells apart only the `shown` columns."""
         pooled = [self.extent(axis) for axis in self.axes if axis not in shown]
         text = f" Pooled over {listed(pooled)}." if pooled else ""
+        if self.fixed.get("ica") in ESTIMATED and "ica" not in shown:
+            text += f" ICA: {self.fixed['ica']}."
         if JACOBIAN in self.levels["ica"]:
             text += " The jacobian mode is an oracle that stands in for non-linear ICA."
         return text

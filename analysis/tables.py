@@ -13,6 +13,7 @@ from analysis.exhibits import Table
 UNKNOWN = "–"
 _MOST_ROWS = 400  # shown; the CSV file has them all
 _ROWS_PER_PAGE = 40
+_LONGEST_CELL = 32  # letters; longer text wraps
 _LETTERS_PER_LINE = 88  # in \small, with the gaps between columns
 
 
@@ -23,7 +24,7 @@ class Columns:
         self._keys = list(keys)
         self.data = counts[self._keys].copy()
         self._shown = {
-            TITLES.get(key, key.capitalize()): [escaping.shortened(x, 70) for x in counts[key]]
+            TITLES.get(key, key.capitalize()): [escaping.shortened(x, 160) for x in counts[key]]
             for key in keys
         }
         for column in ("runs", "unfinished", "wrong"):
@@ -93,6 +94,10 @@ def as_latex(table: Table, label: str) -> str:
     """Floats that need only booktabs. A wide one shrinks to the line if graphicx is loaded."""
     shown = table.shown
     widths = [max([*map(len, shown[name]), *map(len, name.split())]) for name in shown]
+    kinds = ["l" if place < table.labels else "r" for place in range(len(widths))]
+    for place in range(table.labels):
+        if widths[place] > _LONGEST_CELL:
+            widths[place], kinds[place] = _LONGEST_CELL, "p{14em}"
     headings = [
         r"\shortstack[{}]{{{}}}".format(
             "l" if place < table.labels else "r",
@@ -114,7 +119,7 @@ def as_latex(table: Table, label: str) -> str:
             + ("" if start else rf"\label{{tab:{label}}}"),
             r"\small\setlength{\tabcolsep}{4pt}",
             *[shrink] * wide,
-            rf"\begin{{tabular}}{{{'l' * table.labels + 'r' * (len(widths) - table.labels)}}}",
+            rf"\begin{{tabular}}{{{''.join(kinds)}}}",
             r"\toprule",
             " & ".join(headings) + r" \\",
             r"\midrule",

@@ -28,7 +28,7 @@ def fit_settings(axis: Any, places: dict[str, float], letters: int) -> None:
     """An axis of swept values. It is logarithmic where that spaces them more evenly."""
     values = np.array(sorted(places.values()))
     low, high = values[0], values[-1]
-    log = low > 0 and high >= 10 * low and np.median(values) < low + (high - low) / 4
+    log = low > 0 and high >= 20 * low and np.median(values) < low + (high - low) / 4
     if log:
         _logarithmic(axis, low, high)
     else:
@@ -54,8 +54,10 @@ def fit_values(axis: Any, measure: Measure, data: pd.DataFrame) -> None:
         _limit(axis, -0.03, 1.03)
         axis.set_ticks([0, 0.25, 0.5, 0.75, 1] if axis.axis_name == "y" else [0, 0.5, 1])
         axis.set_major_formatter(percent)
-    elif measure.scale == "log" and (values > 0).any():
-        _logarithmic(axis, values[values > 0].min(), values.max())
+    elif measure.scale == "log" and len(
+        points := data.value[data.value.between(0, np.inf, "neither")]
+    ):
+        _logarithmic(axis, max(values[values > 0].min(), points.min() / 3), values.max())
     else:
         origin = 1.0 if measure.scale == "ratio" else 0.0
         low, high = values.min(initial=origin), values.max(initial=origin)
@@ -64,7 +66,7 @@ def fit_values(axis: Any, measure: Measure, data: pd.DataFrame) -> None:
         axis.set_major_locator(
             ticker.MaxNLocator(6 if axis.axis_name == "y" else 5, steps=[1, 2, 5, 10])
         )
-        if low < origin or measure.scale == "ratio":
+        if data.value.min() < origin or measure.scale == "ratio":
             rule = axis.axes.axhline if axis.axis_name == "y" else axis.axes.axvline
             rule(origin, color="#999999", lw=0.6, zorder=1)
 

@@ -31,6 +31,10 @@ class View:
     def keys(self) -> list[str]:
         return list(dict.fromkeys([*self.facets, self.series, self.x]))
 
+    @property
+    def pooled(self) -> list[str]:
+        return [axis for axis in self.sweep.axes if axis not in self.keys]
+
     @cached_property
     def groups(self) -> Groups:
         return Groups(self.sweep.rows, self.keys)

@@ -22,13 +22,13 @@ RANGES = {  # of the paper's Table 1: heading, and name in the CSV file
     "> 0.25": "above_0.25",
 }
 _EDGES = (0.001, 0.002, 0.005, 0.01, 0.02, CLOSE, 0.1, 0.2, 0.5, 1, 2, 5, np.inf)
-_CLOSE = Measure(f"Error below {CLOSE}", "share")
+_CLOSE = Measure(f"Runs within {CLOSE}", "share")
 
 
 def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
-    if not sweep.estimated.any():
+    if not sweep.rows.estimated.any():
         return
-    sweep = sweep.where(sweep.estimated)
+    sweep = sweep.where(sweep.rows.estimated)
     yield _finding(sweep)
     yield from _histograms(sweep)
     if set(sweep.axes) - {"nodes"}:
@@ -93,7 +93,8 @@ def _curves(sweep: Sweep) -> Iterator[Chart]:
     }
     note = (
         "Bars: quartiles of errors, 95% Wilson intervals of shares. "
-        f"Unfinished runs ({rows.unfinished.sum():,}) count as misses with infinite error."
+        f"Unfinished runs ({rows.unfinished.sum():,}) count as misses with infinite error, "
+        "which is off the scale."
     )
     yield from view.charts("error", f"Accuracy {view.against}", note, estimates)
 

@@ -1,6 +1,6 @@
 """How many experiments each policy needs, beside the minimum feedback vertex set (FVS)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -20,11 +20,12 @@ _MOST_SIZES = 6  # with lines of their own in the table
 
 def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     yield from _findings(sweep)
-    x = along(sweep, "nodes")
-    yield from _charts(arrange(sweep, x), unit(sweep).lower())
+    views = [_arranged(sweep, along(sweep, *preferred)) for preferred in (["nodes"], [])]
+    main = min(views, key=lambda view: len(view.pooled))
+    yield from _charts(main, unit(sweep).lower())
     for axis in ("targets", "graph"):
-        if axis in sweep.axes and axis != x:
-            yield from _charts(arrange(sweep, axis, pool=["nodes"]), axis)
+        if axis in sweep.axes and axis != main.x:
+            yield from _charts(_arranged(sweep, axis, pool=["nodes"]), axis)
     if len(sweep.numeric_axes) > 1:
         yield from heat_maps(sweep, "heat-map", Measure(unit(sweep)), "experiments", charge(sweep))
     yield _table(sweep)
@@ -71,6 +72,13 @@ def heat_maps(sweep: Sweep, name: str, measure: Measure, column: str, note: str)
         yield from view.charts(name, title, f"Mean over runs.{note}", estimates, kind="heat map")
 
 
+def _arranged(sweep: Sweep, x: str, pool: Sequence[str] = ()) -> View:
+    """With one policy, the legend is free for ways of experimenting on the same graphs."""
+    rivals = [axis for axis in ("targets", "ica") if axis in sweep.axes and axis != x]
+    alone = len(sweep.levels["arm"]) == 1
+    return arrange(sweep, x, rivals[0] if rivals and alone else "arm", pool)
+
+
 def _charts(view: View, name: str) -> Iterator[Chart]:
     sweep = view.sweep
     bound = _bound(view)
@@ -98,8 +106,8 @@ def _bound(view: View) -> pd.DataFrame:
     known = upper.assign(
         **{end: upper[end].where(proven) for end in ("value", "se", "low", "high")}
     )
-    known["arm"] = line
-    bounded = known.assign(arm=band, low=lower.value, high=upper.value)
+    known[view.series] = line
+    bounded = known.assign(**{view.series: band}, low=lower.value, high=upper.value)
     # A point with no value breaks the line, which would otherwise pass for a known FVS.
     return pd.concat([known[is_bound & (proven | (view.x != "arm"))], bounded[is_bound & ~proven]])
 

@@ -1,6 +1,6 @@
 """How the runs of the whole study ended, and why those that did not finish stopped."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import pandas as pd
 
@@ -55,52 +55,55 @@ def _findings(sweeps: list[Sweep], total: pd.Series) -> Iterator[Finding]:
         text += " None failed."
     yield Finding(text, alarming=bool(total.error or total.timeout))
 
-    oracle = pd.concat(
-        sweep.rows.loc[~sweep.estimated & ~sweep.rows.unfinished, ["wrong"]] for sweep in sweeps
-    )
-    if len(oracle):
-        wrong = int(oracle.wrong.sum())
-        text = f"With an oracle for ICA, {wrong:,} of {len(oracle):,} finished runs are wrong."
-        yield Finding(text, alarming=wrong > 0)
+    def count(chosen: Callable[[pd.DataFrame], pd.Series]) -> int:
+        return sum(int(chosen(sweep.rows).sum()) for sweep in sweeps)
 
-    bounded = below = unproven = 0
-    for sweep in sweeps:
-        rows = sweep.rows
-        subject = rows.correct & rows.single_target & ~sweep.estimated & rows.fvs.notna()
-        bounded += subject.sum()
-        below += (subject & (rows.interventions < rows.fvs_lower_bound)).sum()
-        unproven += rows.trial_id[rows.fvs_open].nunique()
-    if bounded:
+    if warned := count(lambda rows: rows.warned):
+        yield Finding(f"Finished runs with a warning: {warned:,}.")
+    if total.wrong:
+        silent = count(lambda rows: rows.wrong & ~rows.warned)
+        yield Finding(f"Wrong runs with no warning: {silent:,} of {total.wrong:,}.", silent > 0)
+    if oracle := count(lambda rows: ~rows.estimated & ~rows.unfinished):
+        wrong = count(lambda rows: ~rows.estimated & rows.wrong)
         text = (
-            f"{below:,} of {bounded:,} correct oracle runs with single targets used fewer "
-            "interventions than the minimum feedback vertex set (FVS), which theory forbids."
+            f"With an oracle for ICA, {oracle - wrong:,} of {oracle:,} finished runs are correct."
         )
-        yield Finding(text, alarming=bool(below))
-    if unproven:
-        yield Finding(
-            f"In {unproven:,} trials the time limit left the FVS known only within bounds."
+        yield Finding(text, alarming=wrong > 0)
+    if bounded := count(_bounded):
+        below = count(lambda rows: _bounded(rows) & (rows.interventions < rows.fvs_lower_bound))
+        text = (
+            f"{f'{below:,}' if below else 'None'} of the {bounded:,} correct oracle runs with "
+            "single targets beat the lower bound, the graph's minimum feedback vertex set (FVS)."
         )
+        yield Finding(text, alarming=below > 0)
+    if unproven := count(lambda rows: rows.fvs_open):
+        yield Finding(f"Runs whose FVS the time limit left known only within bounds: {unproven:,}.")
+
+
+def _bounded(rows: pd.DataFrame) -> pd.Series:
+    return rows.correct & rows.single_target & ~rows.estimated & rows.fvs.notna()
 
 
 def _reasons(sweep: Sweep) -> Iterator[dict[str, object]]:
-    stopped = sweep.rows.loc[sweep.rows.unfinished, ["status", "message", "trial_id"]]
-    for status, rows in stopped.groupby("status", observed=True):
-        rows = rows.astype(object).fillna("").sort_values("trial_id")
-        kinds = rows.message.str.replace(r"\d+", "", regex=True)  # alike but for their numbers
+    noted = sweep.rows[sweep.rows.unfinished | sweep.rows.warned]
+    for status, rows in noted[["message", "trial_id"]].groupby(noted.status, observed=True):
+        rows = rows.astype("string").fillna("").sort_values("trial_id")
+        # Messages are alike if their first clauses differ only in numbers and variables.
+        kinds = rows.message.str.replace(r"(?s);.*|x?\d+(, )?", "", regex=True)
         common = kinds.value_counts().index[:_MOST_REASONS]
         parts = [(rows[kinds == kind], None) for kind in common]
-        for part, message in [*parts, (rows[~kinds.isin(common)], "other reasons")]:
+        for part, message in [*parts, (rows[~kinds.isin(common)], "other messages")]:
             if len(part):
                 yield {
                     "sweep": sweep.name,
                     "status": status,
                     "example": part.trial_id.iloc[0],
-                    "reason": message or part.message.iloc[0],
+                    "message": message or part.message.iloc[0],
                     "runs": len(part),
                 }
 
 
 def _reasons_table(reasons: pd.DataFrame) -> Table:
-    columns = Columns(reasons, ["sweep", "status", "example", "reason"])
-    caption = "The commonest reasons, each with a trial that cyclex replay can run again."
-    return columns.table("failures", "Why runs did not finish", caption)
+    columns = Columns(reasons, ["sweep", "status", "example", "message"])
+    caption = "The commonest kinds of message, each with a trial that cyclex replay can run again."
+    return columns.table("failures", "Failures and warnings", caption)

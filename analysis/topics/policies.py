@@ -1,6 +1,6 @@
 """Policies compared on the same graphs, and how fast each shrinks the class."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,7 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     if len(sweep.levels["arm"]) > 1:
         paired, reference = _paired(sweep)
         yield from _findings(paired, reference)
-        if set(sweep.levels["policy"]) - _PUBLISHED:  # those three lie far apart in any plot
+        if set(sweep.levels["arm"]) - _PUBLISHED:  # those three lie far apart in any plot
             yield from _charts(paired, reference)
         yield _table(paired, reference)
     if sweep.rows.class_left.notna().any():
@@ -113,13 +113,21 @@ def _class_left(sweep: Sweep) -> Iterator[Chart]:
     groups = Groups(view.sweep.rows, [*view.facets, "arm"])
     lengths = steps[kept].to_numpy(int)
     shares, starts = np.concatenate(list(rows.class_left[kept])), lengths.cumsum() - lengths
-    curves = pd.concat(
-        groups.mean(shares[starts + np.minimum(spent, lengths - 1)]).assign(experiments=spent)
-        for spent in range(min(lengths.max(), _MOST_STEPS + 1))
-    )
-    curves["experiments"] = labelled("experiments", curves.experiments)
+    budgets = range(min(lengths.max(), _MOST_STEPS + 1))
+
+    def curve(after: Callable[[int], np.ndarray]) -> pd.DataFrame:
+        points = pd.concat(groups.mean(after(spent)).assign(experiments=spent) for spent in budgets)
+        return points.assign(experiments=labelled("experiments", points.experiments))
+
+    estimates = {
+        Measure("Share of class left", "log"): curve(
+            lambda spent: shares[starts + np.minimum(spent, lengths - 1)]
+        ),
+        Measure("Runs still open", "share"): curve(
+            lambda spent: view.sweep.rows.unfinished | (spent < lengths - 1)
+        ),
+    }
     note = "Mean ± 1 standard error over graphs with a cycle; a run that has ended keeps its share."
     if uncounted.any():
         note += f" Left out: {uncounted.sum():,} runs of trials that failed or had no exact count."
-    estimates = {Measure("Share of class left", "log"): curves}
     yield from view.charts("class-left", "The class left against the budget", note, estimates)

@@ -22,7 +22,7 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     scope = (
         f" Errors and times are of the {audited.sum():,} runs (of {len(rows):,}) whose "
         "observational class has a cycle and an exact count."
-    )
+    ) * (not audited.all())
 
     overall = Groups(rows, ["sampler"]).mean(rows.marginal_error).sort_values("value")
     errors = ", ".join(f"{line.sampler} {fixed(line.value, 3)}" for line in overall.itertuples())

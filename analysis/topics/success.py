@@ -18,7 +18,7 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
         "soft" in sweep.levels["intervention"]
         or JACOBIAN in sweep.levels["ica"]
         or "budget" in sweep.axes
-        or (~rows.correct & ~sweep.estimated).any()  # finite samples have a topic of their own
+        or (~rows.correct & ~rows.estimated).any()  # finite samples have a topic of their own
     )
     if not at_stake:
         return

@@ -17,7 +17,7 @@ from analysis.tables import Columns, percent
 from analysis.views import arrange
 
 EPSILON = 0.05
-_PREDICTED, _LIMIT, _BOUND = "predicted bias, −L/M", "limit of the bias, −1/M", "bound at ε = 0.05"
+_PREDICTED, _LIMIT, _BOUND = "predicted size, L/M", "its limit, 1/M", "bound at ε = 0.05"
 _LOOKS = {_PREDICTED: style.PREDICTION, _LIMIT: style.LIMIT, _BOUND: style.BOUND}
 _ASSUMPTION = " The bounds assume M independent uniform draws."
 
@@ -46,8 +46,8 @@ def _scored(sweep: Sweep) -> Sweep:
         repeats=rows.benefit_errors.map(len),
         bias=rows.benefit_errors.map(np.mean),
         beyond=[np.sum(np.abs(errors) >= bound) for errors, bound in pairs],
-        predicted=-rows.benefit / draws,
-        limit=-1 / draws,
+        predicted=rows.benefit / draws,
+        limit=1 / draws,
         bound=error_bound(draws),
     )
 
@@ -80,8 +80,10 @@ def _charts(sweep: Sweep) -> Iterator[Chart]:
         return shared.counts.assign(sampler=name, value=shared.mean(rows[column]).value)
 
     bias = confident(view.groups.mean(rows.bias))
+    size, half = bias.value.abs(), bias.high - bias.value
+    bias = bias.assign(bias=bias.value, value=size, low=(size - half).clip(0), high=size + half)
     estimates = {
-        Measure("Bias of the estimate"): pd.concat(
+        Measure("Size of the bias", "log"): pd.concat(
             [bias, reference(_PREDICTED, "predicted"), reference(_LIMIT, "limit")]
         ),
         Measure("Error, 95th percentile", "log"): pd.concat(
@@ -90,7 +92,7 @@ def _charts(sweep: Sweep) -> Iterator[Chart]:
     }
     note = (
         f"The best variable's benefit L, estimated {rows.repeats.max():,} times per run. "
-        f"Bars: 95% confidence intervals.{_ASSUMPTION}"
+        f"Bars: 95% confidence intervals. Zeros are off the scale.{_ASSUMPTION}"
     )
     yield from view.charts("estimator", "The estimator against its bounds", note, estimates, _LOOKS)
 
@@ -101,7 +103,7 @@ def _table(sweep: Sweep, scope: str) -> Table:
     groups = Groups(rows, keys)
     columns = Columns(groups.counts, keys)
     columns.mean("Bias", "bias", groups.mean(rows.bias), 4)
-    columns.number("−L/M", "predicted_bias", groups.mean(rows.predicted).value, 4)
+    columns.number("−L/M", "predicted_bias", -groups.mean(rows.predicted).value, 4)
     columns.number("95th percentile", "error_95th_percentile", _quantile(groups).value, 3)
     columns.number("Bound", "bound", groups.mean(rows.bound).value, 3)
     columns.share("At or past it", "share_past", groups.ratio(rows.beyond, rows.repeats).value)
