@@ -73,7 +73,7 @@ class DecisionTrees:
                 self._floors.get((part, variables)) or _kraft_bound(part.bit_count(), degrees)
                 for part in parts
             ]
-            cost = 1 + sum(map(operator.mul, shares, floors))
+            cost = 1.0 + sum(map(operator.mul, shares, floors))
             for part, share, floor in zip(parts, shares, floors, strict=True):
                 if cost >= cap:
                     break
@@ -167,7 +167,7 @@ def _refines(fine: list[tuple[int, int]], coarse: list[tuple[int, int]]) -> bool
 
 
 def _kraft_bound(count: int, degrees: list[int]) -> float:
-    """A floor on the cost of `count` members, from the variables' numbers of outcomes, largest first.
+    """A floor on the cost of `count` members, given each variable's outcomes, most first.
 
     A member that is identified at depth k takes up 1 / (the first k degrees' product) of the tree
     at least. The mean depth is least when the tree is full and has leaves at two depths only.

@@ -66,7 +66,7 @@ class Posterior:
         return members
 
     def _shortlist(self, candidates: EquivalenceClass) -> tuple[Floats, Floats]:
-        """The laws that best explain a sample of the rows, were each free to choose its variable."""
+        """The laws that best explain a sample of the rows, if rows could share a variable."""
         laws, beliefs = size_laws.unknown_law()
         matrix = candidates._matrix
         possible = np.zeros(matrix.nnz, bool)

@@ -9,18 +9,15 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from study.arrays import Floats, Indices, compiled
+from study.arrays import Floats, Indices
 from study.blocks import Block
 from study.equivalence import EquivalenceClass
-from study.fvs.annealing import _move
 from study.policies.posterior import Posterior
 from study.policies.protocol import Means, Policy
-from study.random_bits import Stream, stream_from
+from study.policies.small_sets import small_sets
 
-# Work is counted in draws and moves, never in seconds, so a seed gives the same targets anywhere.
 _FEWEST_DRAWS, _MOST_DRAWS = 2, 32
 _DRAWN_VARIABLES = 2048  # draws × block size
-_TEMPERATURES = np.geomspace(0.45, 0.18, 60)
 _SWEEPS_PER_DRAW = 2  # at each temperature
 # A variable in most of the smallest sets is likelier to be in one for the true member too.
 _FREQUENCY_WEIGHT = 0.2
@@ -50,13 +47,13 @@ class Prior(Policy):
         return scores.round(9)
 
     def overlaps(self, block: Block) -> Floats:
-        """`v` loses a guess's vote if it shares no smallest set with `u`, or can trade rows with it:
-        an experiment does not tell which of its targets has which row."""
+        """`v` loses a guess's vote if it shares no smallest set with `u`, or forms a 2-cycle with
+        it: an experiment does not tell which of its targets has which row."""
         losses = np.zeros((block.size, block.size))
         for guess in self._guesses[block]:
             edges = np.zeros_like(losses, bool)
-            edges[_edges(block, guess.member)] = True
-            voted = guess.sets.any(axis=0)
+            edges[*_edges(block, guess.member)] = True
+            voted = guess.sets.sum(axis=0) > 0
             apart = (guess.sets.T @ guess.sets == 0) & voted & voted[:, None]
             losses += guess.share * (apart | edges & edges.T)
         return losses
@@ -67,10 +64,11 @@ class Prior(Policy):
         draws = min(max(_DRAWN_VARIABLES // block.size, _FEWEST_DRAWS), _MOST_DRAWS)
         drawn = self._posterior.draw(block, self._posterior.law_shares(candidates), draws, rng)
         members, counts = np.unique(drawn, axis=0, return_counts=True)
-        return [
-            _Guess(member, count / draws, _small_sets(block, member, count * _SWEEPS_PER_DRAW, rng))
-            for member, count in zip(members, counts.tolist(), strict=True)
-        ]
+        guesses = []
+        for member, count in zip(members, counts.tolist(), strict=True):
+            sets = small_sets(_edges(block, member), block.size, count * _SWEEPS_PER_DRAW, rng)
+            guesses.append(_Guess(member, count / draws, sets))
+        return guesses
 
 
 def _votes(guesses: list[_Guess]) -> Floats:
@@ -82,40 +80,8 @@ def _votes(guesses: list[_Guess]) -> Floats:
     return shares @ (votes + _DOUBT_WEIGHT * doubts)
 
 
-def _edges(block: Block, member: Indices) -> tuple[Indices, Indices]:
-    """The causes, in order, and the effects of a member's graph."""
+def _edges(block: Block, member: Indices) -> Indices:
+    """A member's graph: a row of causes, and a row of their effects."""
     causes = np.arange(block.size).repeat(block.degrees)
     effects = member.argsort()[block.options]
-    return causes[causes != effects], effects[causes != effects]
-
-
-def _small_sets(block: Block, member: Indices, sweeps: int, rng: np.random.Generator) -> Floats:
-    """The smallest feedback vertex sets that one cooling passes through."""
-    causes, effects = _edges(block, member)
-    by_effect = effects.argsort(kind="stable")
-    bounds = np.arange(block.size + 1)
-    children = causes.searchsorted(bounds), effects
-    parents = effects[by_effect].searchsorted(bounds), causes[by_effect]
-    sets = _cool(*children, *parents, sweeps * block.size, stream_from(rng))
-    sizes = sets.sum(axis=1)
-    return sets[sizes == sizes.min()]
-
-
-@compiled
-def _cool(
-    child_starts: Indices,
-    children: Indices,
-    parent_starts: Indices,
-    parents: Indices,
-    moves: int,
-    stream: Stream,
-) -> Floats:
-    place = np.full(len(child_starts) - 1, np.nan)
-    sets = np.ones((len(_TEMPERATURES), len(place)))
-    for step, temperature in enumerate(_TEMPERATURES):
-        _move(child_starts, children, parent_starts, parents, place, temperature, moves, stream)
-        kept = (~np.isnan(place)).nonzero()[0]
-        # Spread the line out again, before halving its gaps exhausts their precision.
-        for rank, index in enumerate(place[kept].argsort()):
-            place[kept[index]], sets[step, kept[index]] = rank, 0.0
-    return sets
+    return np.array([causes, effects])[:, causes != effects]

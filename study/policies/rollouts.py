@@ -10,7 +10,7 @@ _CANDIDATES = 12
 
 
 def list_members(block: Block, limit: int) -> Indices | None:
-    """`[m, v]` is the row that member `m` gives to `v`, in the block's numbers; None past `limit`."""
+    """`[m, v]` is member `m`'s row for `v`, in the block's numbers. None past `limit` members."""
     # Every cycle gives a member, and a strong graph has edges − vertices + 1 cycles at least.
     if len(block.options) - 2 * block.size + 2 > limit:
         return None
@@ -34,7 +34,10 @@ def best_opening(members: Indices) -> int:
 def _list(
     starts: Indices, options: Indices, taker_starts: Indices, takers: Indices, limit: int
 ) -> Indices:
-    """For each variable in turn, each member so far begets those that first differ from it there."""
+    """For each variable in turn, each member so far adds one for each other row it could take.
+
+    Only later variables make way, so no member comes twice.
+    """
     size = len(starts) - 1
     members = np.empty((limit, size), np.int64)
     members[0] = np.arange(size)

@@ -1,0 +1,62 @@
+"""Small feedback vertex sets for a fixed amount of work, so that no result depends on a clock."""
+
+import numpy as np
+
+from study.arrays import Floats, Indices, compiled
+from study.deadline import Deadline
+from study.fvs.annealing import _move
+from study.fvs.reductions import reduce
+from study.random_bits import Stream, stream_from
+
+_TEMPERATURES = np.geomspace(0.45, 0.18, 60)
+# Annealing is slow along the long paths of a large, sparse graph, so those are contracted first.
+# Small graphs stay whole: contracting hides which vertices would do equally well.
+_LARGEST_WHOLE = 64
+_SPARSE_DEGREE = 4
+
+
+def small_sets(edges: Indices, size: int, sweeps: int, rng: np.random.Generator) -> Floats:
+    """The smallest sets that one cooling passes through, as 0/1 rows. `edges` is two rows."""
+    moves = sweeps * size
+    if size <= _LARGEST_WHOLE or edges.shape[1] > _SPARSE_DEGREE * size:
+        return _annealed(edges, size, moves, rng)
+    # A deadline that has passed leaves only the quick rules, which always run to their end.
+    taken, parts = reduce(edges.T.tolist(), Deadline(0))
+    left = [(v, w) for after in parts for v in after for w in sorted(after[v])]
+    vertices, renumbered = np.unique(np.array(left, np.int64), return_inverse=True)
+    found = _annealed(renumbered.reshape(-1, 2).T, len(vertices), moves if left else 0, rng)
+    sets = np.zeros((len(found), size))
+    sets[:, vertices], sets[:, taken] = found, 1.0
+    return sets
+
+
+def _annealed(edges: Indices, size: int, moves: int, rng: np.random.Generator) -> Floats:
+    children, parents = _neighbours(edges, size), _neighbours(edges[::-1], size)
+    sets = _cool(*children, *parents, moves, stream_from(rng))
+    sizes = sets.sum(axis=1)
+    return sets[sizes == sizes.min()]
+
+
+def _neighbours(edges: Indices, size: int) -> tuple[Indices, Indices]:
+    order = edges[0].argsort(kind="stable")
+    return edges[0, order].searchsorted(np.arange(size + 1)), edges[1, order]
+
+
+@compiled
+def _cool(
+    child_starts: Indices,
+    children: Indices,
+    parent_starts: Indices,
+    parents: Indices,
+    moves: int,
+    stream: Stream,
+) -> Floats:
+    place = np.full(len(child_starts) - 1, np.nan)
+    sets = np.ones((len(_TEMPERATURES), len(place)))
+    for step, temperature in enumerate(_TEMPERATURES):
+        _move(child_starts, children, parent_starts, parents, place, temperature, moves, stream)
+        kept = (~np.isnan(place)).nonzero()[0]
+        # Spread the line out again, before halving its gaps exhausts their precision.
+        for rank, index in enumerate(place[kept].argsort()):
+            place[kept[index]], sets[step, kept[index]] = rank, 0.0
+    return sets
