@@ -14,13 +14,20 @@ from study.equivalence import EquivalenceClass
 from study.ica.calibrated import assumptions, experiments
 from study.ica.calibrated.separation import separate
 from study.ica.calibrated.support import SparseFit, sparse_fit
-from study.ica.calibrated.whitening import Whitened, finite_columns, is_constant, whiten
+from study.ica.calibrated.whitening import (
+    Whitened,
+    finite_columns,
+    is_constant,
+    transformed,
+    whiten,
+)
 from study.ica.protocol import Evidence, IcaError, Options, Targets
 
 __all__ = ["fit"]
 
 _STARTS = 3
 _LEAST_EXPERIMENT = 10  # rows
+_FARTHEST = 1e15  # standard deviations; beyond it, the noise is lost in rounding
 
 
 @dataclass(frozen=True)
@@ -42,7 +49,9 @@ class Calibrated:
             raise IcaError(
                 f"an experiment needs at least {_LEAST_EXPERIMENT} rows, not {columns.shape[1]}"
             )
-        residuals = self.rows @ (columns - self.mean[:, None])
+        if (np.maximum(high - self.mean, self.mean - low) > _FARTHEST * self.scale).any():
+            raise IcaError("an experiment's values dwarf the observations': check their units")
+        residuals = transformed(self.rows, columns, self.mean)
         clamped = is_constant(low, high, self.scale)
         cut = {} if self.options.soft else {t: columns[t] for t in targets if not clamped[t]}
         found = experiments.find(self.estimate, residuals, targets, cut, self.options.error_level)

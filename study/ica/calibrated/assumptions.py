@@ -1,4 +1,4 @@
-"""Reasons to doubt a fit: Gaussian sources, dependent sources, and supports that fit as well."""
+"""Reasons to doubt a fit: Gaussian or dependent sources, and other supports that fit as well."""
 
 from collections.abc import Sequence
 
@@ -9,7 +9,7 @@ from study.arrays import Floats
 from study.ica.calibrated.restricted import Mask
 from study.ica.calibrated.scores import CURVES, Scores, summing
 from study.ica.calibrated.support import SparseFit
-from study.ica.calibrated.whitening import Singles, listed
+from study.ica.calibrated.whitening import Singles, listed, spans
 from study.ica.protocol import Options
 
 # A feature that hardly varies, as with a two-valued source, would only measure estimation error.
@@ -34,6 +34,12 @@ def doubts(fit: SparseFit, dependent: Floats, options: Options) -> tuple[str, ..
             f"pairs, most clearly around {names[worst[0]]} and {names[worst[1]]}. A non-linear "
             "effect or a hidden common cause would do this, and the graph may be wrong."
         )
+    if (memory := _serial_correlation(fit.separation.sources, options.error_level / 10)) > 0.1:
+        warnings.append(
+            f"Neighbouring rows are alike (a correlation of up to {memory:.2f}), as in a time "
+            "series. The tests assume independent rows, so they may find edges that are not "
+            "there. If the table is merely sorted, this does no harm."
+        )
     if gaussian.sum() <= 1:
         warnings += _close_rivals(fit, names, chdtri(1, options.error_level))
     return tuple(warnings)
@@ -57,16 +63,25 @@ def dependence(sources: Singles, level: float) -> Floats:
     """
     count, samples = sources.shape
     critical = chdtri(1, level / max(1, 9 * count * (count - 1) // 2))
-    features = _features(sources)
-    products = (features @ features.T).astype(float)
+    lines = _lines(sources)
+    products = _sum_of_products(sources, lines, squared=False)
     variances = products.diagonal() / samples + _LEAST_VARIANCE
     spread = samples * np.outer(variances, variances)
     products *= np.kron(1 - np.eye(count), np.ones((3, 3)))
     if (products**2 > critical * spread).any():
         # The products' own spread keeps a few outliers from passing for dependence.
-        features *= features
-        spread = np.maximum(spread, features @ features.T)
+        spread = np.maximum(spread, _sum_of_products(sources, lines, squared=True))
     return (products**2 / spread).reshape(count, 3, count, 3).max(axis=(1, 3)) / critical
+
+
+def _serial_correlation(sources: Singles, level: float) -> float:
+    """The largest between neighbouring samples of a source, or 0 if it is not significant."""
+    count, samples = sources.shape
+    products = np.vecdot(sources[:, 1:], sources[:, :-1])
+    row = products.argmax()
+    spread = max(samples, np.sum((sources[row, 1:] * sources[row, :-1]) ** 2))
+    significant = products[row] ** 2 > chdtri(1, level / count) * spread
+    return float(products[row]) / samples if significant else 0.0
 
 
 def _close_rivals(fit: SparseFit, names: Sequence[str], margin: float) -> list[str]:
@@ -83,22 +98,42 @@ def _close_rivals(fit: SparseFit, names: Sequence[str], margin: float) -> list[s
     ]
 
 
+def _sum_of_products(sources: Singles, lines: Singles, squared: bool) -> Floats:
+    total = np.zeros((3 * len(sources),) * 2)
+    for span in spans(sources.shape[1]):
+        features = _features(np.ascontiguousarray(sources[:, span]), lines)
+        if squared:
+            features *= features
+        total += features @ features.T
+    return total
+
+
 @summing
-def _features(sources: Singles) -> Singles:
-    """Three rows for each source. The curves are made uncorrelated with 1 and the source."""
-    count, samples = sources.shape
-    features = np.empty((3 * count, samples), dtype=np.float32)
-    for source in range(count):
-        line, even, odd = features[3 * source], features[3 * source + 1], features[3 * source + 2]
-        for t in range(samples):
-            line[t] = s = sources[source, t]
-            even[t] = bump = _ONE / (_ONE + s * s)
-            odd[t] = s * bump
-        for curve in (even, odd):
-            mean = slope = np.float32(0)
-            for t in range(samples):
-                mean, slope = mean + curve[t], slope + curve[t] * line[t]
-            level, tilt = np.float32(mean / samples), np.float32(slope / samples)
-            for t in range(samples):
-                curve[t] -= level + tilt * line[t]
+def _lines(sources: Singles) -> Singles:
+    """Per source, the intercept and slope that fit its even curve best, and then its odd one."""
+    lines = np.empty((len(sources), 4), dtype=np.float32)
+    for source in range(len(sources)):
+        bumps = waves = np.float32(0)
+        for t in range(sources.shape[1]):
+            s = sources[source, t]
+            bump = _ONE / (_ONE + s * s)
+            bumps, waves = bumps + bump, waves + s * bump
+        even, odd = bumps / sources.shape[1], waves / sources.shape[1]
+        lines[source, 0], lines[source, 1] = even, odd
+        lines[source, 2], lines[source, 3] = odd, 1 - even  # as s · odd = 1 − even
+    return lines
+
+
+@summing
+def _features(sources: Singles, lines: Singles) -> Singles:
+    """Three rows for each source: itself, and what its lines leave of the two curves."""
+    features = np.empty((3 * len(sources), sources.shape[1]), dtype=np.float32)
+    for source in range(len(sources)):
+        even_level, even_slope, odd_level, odd_slope = lines[source]
+        for t in range(sources.shape[1]):
+            s = sources[source, t]
+            bump = _ONE / (_ONE + s * s)
+            features[3 * source, t] = s
+            features[3 * source + 1, t] = bump - even_level - even_slope * s
+            features[3 * source + 2, t] = s * bump - odd_level - odd_slope * s
     return features

@@ -11,6 +11,7 @@ from scipy.special import chdtrc
 from study.arrays import Floats
 from study.ica.calibrated import scores
 from study.ica.calibrated.support import SparseFit
+from study.ica.calibrated.whitening import Singles
 
 _LEAST_VARIANCE = 2e-3  # of a feature: a two-valued source has no spread in size
 _MOST_BLUR = 0.01  # error variance in a residual, past which its shape says nothing
@@ -19,7 +20,7 @@ _MOST_BLUR = 0.01  # error variance in a residual, past which its shape says not
 class RowTests:
     """The p-values of every row. `residuals` are the fitted rows times the experiment's data."""
 
-    def __init__(self, fit: SparseFit, residuals: Floats) -> None:
+    def __init__(self, fit: SparseFit, residuals: Singles) -> None:
         self._fit, self._residuals, self._samples = fit, residuals, residuals.shape[1]
         self._leaks = [fit.model.leaks(row) for row in range(len(residuals))]
         self._signs = np.empty_like(residuals)
@@ -27,8 +28,8 @@ class RowTests:
 
     def same_distribution(self) -> Floats:
         """Two-sample tests of each residual's location and size."""
-        noise = self._fit.separation.sources.astype(float)
-        means, variances = _feature_moments(noise, noise)
+        noise = self._fit.separation.sources
+        means, variances = _feature_moments(noise, np.empty_like(noise))
         variances += _LEAST_VARIANCE
         # A small sample can understate its own spread, so it borrows half from the observations.
         spread = variances / noise.shape[1] + (variances + self._variances) / (2 * self._samples)
@@ -37,7 +38,7 @@ class RowTests:
         statistics = ((self._means - means) ** 2 / spread)[:2]
         return 2 * chdtrc(1, statistics.max(axis=0))
 
-    def independent_of(self, variable: Floats) -> Floats:
+    def independent_of(self, variable: Singles) -> Floats:
         """For a variable with mean 0 and variance 1."""
         # The slope of a sign is at most its secant, `1 / size`.
         secants = 1 / self._means[1, :, None]
@@ -47,7 +48,7 @@ class RowTests:
 
     def mutually_independent(self) -> Floats:
         """For each pair of residuals."""
-        signs = self._signs - self._means[2, :, None]
+        signs = self._signs - self._means[2, :, None].astype(np.float32)
         responses = self._residuals @ signs.T / self._samples
         drifts = np.array([np.sum((leaks @ responses) ** 2, axis=0) for leaks in self._leaks])
         drifts /= self._means[1, :, None] ** 2
@@ -57,19 +58,19 @@ class RowTests:
         np.fill_diagonal(statistics, 0.0)
         return chdtrc(1, statistics)
 
-    def correlations(self, variable: Floats) -> Floats:
+    def correlations(self, variable: Singles) -> Floats:
         spreads = np.sqrt(self._variances[0] + _LEAST_VARIANCE)
         return self._residuals @ variable / (self._samples * spreads)
 
     def same_weights(self, row: int) -> float:
         """A score test: the bend of an untouched source is uncorrelated with every variable."""
         samples, freedom = self._samples, len(self._leaks[row]) - 1
-        errors, residual = self._leaks[row] @ self._residuals, self._residuals[row]
+        errors, residual = self._leaks[row] @ self._residuals, self._residuals[row].astype(float)
         blur = np.vdot(errors, errors) / samples
         if not 0 < freedom < samples / 10 or blur > _MOST_BLUR:
             return 1.0
         learnt = self._fit.separation.scores
-        bend = scores.bends(residual[None].astype(np.float32), learnt.coefficients[[row]])
+        bend = scores.bends(self._residuals[[row]], learnt.coefficients[[row]])
         both = np.concatenate([bend, errors])
         both -= both.mean(axis=1, keepdims=True)
         centred = residual - residual.mean()
@@ -92,7 +93,7 @@ class RowTests:
 
 
 @scores.summing
-def _feature_moments(residuals: Floats, signs: Floats) -> tuple[Floats, Floats]:
+def _feature_moments(residuals: Singles, signs: Singles) -> tuple[Floats, Floats]:
     """Means and variances of each residual `r`, its size `√(1 + r²)` and its sign `r / size`.
 
     The size is convex, so its slope, which is the sign, bounds what an error of any magnitude can
@@ -103,7 +104,7 @@ def _feature_moments(residuals: Floats, signs: Floats) -> tuple[Floats, Floats]:
     for row in range(count):
         total = total_square = total_size = total_sign = total_sign_square = 0.0
         for t in range(samples):
-            residual = residuals[row, t]
+            residual = np.float64(residuals[row, t])
             size = np.sqrt(1 + residual * residual)
             signs[row, t] = sign = residual / size
             total, total_square = total + residual, total_square + residual * residual

@@ -9,7 +9,7 @@ from study.arrays import Floats
 from study.equivalence import EquivalenceClass
 from study.ica.calibrated.changes import RowTests
 from study.ica.calibrated.support import SparseFit
-from study.ica.calibrated.whitening import listed
+from study.ica.calibrated.whitening import Singles, listed
 from study.ica.protocol import Evidence, Options, Targets
 
 # A wrong row spoils a whole component, while "unsure" costs one more experiment.
@@ -24,7 +24,7 @@ class Findings:
 
 
 def find(
-    fit: SparseFit, residuals: Floats, targets: Targets, cut: dict[int, Floats], error_level: float
+    fit: SparseFit, residuals: Singles, targets: Targets, cut: dict[int, Floats], error_level: float
 ) -> Findings:
     """`cut` holds the values of the targets that are said to have no causes left, and vary."""
     variables, samples = residuals.shape
@@ -40,11 +40,11 @@ def find(
     for target, values in cut.items():
         values = values - values.mean()
         values /= np.abs(values).max()
-        values /= values.std()
-        partners = tests.independent_of(values) < level / len(cut)
+        unit = (values / values.std()).astype(np.float32)
+        partners = tests.independent_of(unit) < level / len(cut)
         coupled |= partners
         # A target that was not cut after all can also move with one residual only: a foreign one.
-        lost = (tests.correlations(values) - fit.model.mixing[target])[~partners]
+        lost = (tests.correlations(unit) - fit.model.mixing[target])[~partners]
         if samples * np.max(lost**2, initial=0) < chdtri(1, error_level / variables):
             doubtful |= partners
     return Findings(

@@ -1,6 +1,6 @@
 """Refuse observations that cannot be unmixed, and take the units out of the rest."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,7 @@ Singles = NDArray[np.float32]
 # Strong effects along a chain leave a valid variable a tiny share of noise of its own, so columns
 # count as collinear only when that share is lost in rounding.
 _ROUNDING = 1e3 * np.finfo(float).eps
+_BLOCK = 2048  # samples
 
 
 @dataclass(frozen=True)
@@ -63,20 +64,34 @@ def whiten(observed: Any, names: Sequence[str]) -> Whitened:
         )
     if (constant := is_constant(low, high)).any():
         raise IcaError(f"constant in the observations: {listed(names, constant)}. Leave these out")
-    size = np.maximum(-low, high)
-    columns = columns * (1 / size[:, None])  # squares must neither overflow nor vanish
-    mean = columns.mean(axis=1)
-    columns -= mean[:, None]
-    covariance = columns @ columns.T / samples
-    scale = np.sqrt(covariance.diagonal())
-    correlation = covariance / np.outer(scale, scale)
+    size, mean = np.maximum(-low, high), columns.mean(axis=1)
+    covariance = np.zeros((variables, variables))
+    for span in spans(samples):
+        block = columns[:, span] - mean[:, None]
+        block *= 1 / size[:, None]  # squares must neither overflow nor vanish
+        covariance += block @ block.T / samples
+    spread = np.sqrt(covariance.diagonal())
+    correlation, scale = covariance / np.outer(spread, spread), spread * size
     if np.linalg.eigvalsh(correlation)[0] > 1e-8:
         colouring = np.linalg.cholesky(correlation)
     else:  # the covariance has lost too many digits
-        colouring = np.linalg.qr(columns.T, mode="r").T / (np.sqrt(samples) * scale[:, None])
-        _refuse_collinear(colouring.T, _ROUNDING / scale, names)
+        colouring = np.linalg.qr((columns.T - mean) / scale, mode="r").T / np.sqrt(samples)
+        _refuse_collinear(colouring.T, _ROUNDING / spread, names)
     whitening = linalg.solve_triangular(colouring, np.diag(1 / scale), lower=True)
-    return Whitened(mean * size, scale * size, colouring, (whitening @ columns).astype(np.float32))
+    return Whitened(mean, scale, colouring, transformed(whitening, columns, mean))
+
+
+def transformed(matrix: Floats, columns: Floats, mean: Floats) -> Singles:
+    """`matrix @ (columns − mean)`, rounded only at the end, since large terms cancel."""
+    result = np.empty(columns.shape, dtype=np.float32)
+    for span in spans(columns.shape[1]):
+        result[:, span] = matrix @ (columns[:, span] - mean[:, None])
+    return result
+
+
+def spans(samples: int) -> Iterator[slice]:
+    """Working block by block is faster than asking the system for large temporary arrays."""
+    return (slice(start, start + _BLOCK) for start in range(0, samples, _BLOCK))
 
 
 def _refuse_collinear(triangle: Floats, rounding: Floats, names: Sequence[str]) -> None:
