@@ -1,5 +1,7 @@
 """`cyclex run`: compute the rows of a study that its folder lacks."""
 
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -40,7 +42,8 @@ def run(
         _dry_run(parsed, folder, workers, retry)
         return
     try:
-        ledger = run_sweeps(parsed, folder, name, address=address, workers=workers, retry=retry)
+        with redirect_stdout(sys.stderr):  # Ray prints its news of lost nodes
+            ledger = run_sweeps(parsed, folder, name, address=address, workers=workers, retry=retry)
     except (KeyboardInterrupt, SystemExit) as stop:
         typer.echo(f"Stopped. Finished rows are in {folder}; the same command resumes.", err=True)
         code = stop.code if isinstance(stop, SystemExit) else None

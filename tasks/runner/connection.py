@@ -1,6 +1,5 @@
 """Getting a Ray to run on: the caller's, one at an address, or an embedded one."""
 
-import contextlib
 import logging
 import os
 import secrets
@@ -8,39 +7,53 @@ import site
 import socket
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-import psutil
 import ray
 from ray._private import ray_constants
 from ray._private.utils import get_num_cpus
-from ray._raylet import AuthenticationTokenLoader
+from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
+
+from tasks.runner.janitor import Janitor
 
 _QUIET: dict[str, Any] = {"logging_level": logging.ERROR, "log_to_driver": False}
-_LONGEST_TEMPORARY_FOLDER = 16  # Ray adds up to 70 bytes, and a socket's path may have 103
+_LONGEST_TEMPORARY_FOLDER = 12  # about 90 bytes follow, and a socket's path may have 103
 _CONNECT_SECONDS = 10
+_SPARE_TASKS = 64  # the autoscaler adds nodes only for tasks that wait
 _MIB = 2**20
 
 
+@dataclass(frozen=True)
+class Supply:
+    spare: int = 1
+    most: int | None = None
+
+    def tasks(self, cores: int) -> int:
+        return self.most or cores + max(cores, self.spare)
+
+
 @contextmanager
-def ray_session(address: str | None, workers: int | None) -> Iterator[bool]:
-    """Be connected to Ray. Yields whether it is embedded, and so cannot grow."""
+def ray_session(address: str | None, workers: int | None) -> Iterator[Supply]:
+    """Be connected to Ray. Yields how many tasks to keep pending there."""
     if ray.is_initialized():
         if address is not None:
             raise ValueError(
                 "This process is connected to Ray already. Leave out the address to use that "
                 "cluster, or call ray.shutdown() first."
             )
-        yield False
+        # Tasks pending at an interruption still run, so there are few. Cancelling one can abort
+        # the whole process, through a race in Ray 2.61.
+        yield Supply(spare=2, most=workers)
     elif address is None or address == "local":
         with _embedded(workers or local_cores()):
-            yield True
+            yield Supply()
     else:
         with _connected(address):
-            yield False
+            yield Supply(spare=_SPARE_TASKS, most=workers)
 
 
 def local_cores() -> int:
@@ -90,33 +103,22 @@ def loopback_only(home: Path) -> Iterator[None]:
 
 @contextmanager
 def _embedded(workers: int) -> Iterator[None]:
-    others = set(psutil.Process().children())
-    with private_home() as home, ExitStack() as cleanup:
-        cleanup.callback(_shut_down, others)
-        with loopback_only(home), _ray_constants():
-            ray.init(
-                address="local",
-                num_cpus=workers,
-                num_gpus=0,
-                include_dashboard=False,
-                object_store_memory=(80 + 8 * workers) * _MIB,
-                _temp_dir=str(home),
-                **_QUIET,
-            )
-        yield
-
-
-def _shut_down(others: set[psutil.Process]) -> None:
-    """Stop an embedded Ray, and the workers that would otherwise outlive it for a while."""
-    started = []
-    for child in set(psutil.Process().children()) - others:
-        with contextlib.suppress(psutil.Error):
-            if "cyclex-" in " ".join(child.cmdline()):  # Ray's, not another thread's
-                started += child.children(recursive=True)
-    ray.shutdown(wait_for_processes=True)
-    for process in started:
-        with contextlib.suppress(psutil.Error):
-            process.kill()
+    with private_home() as home, closing(Janitor(home)) as janitor:
+        try:
+            with loopback_only(home):
+                ray.init(
+                    address="local",
+                    num_cpus=workers,
+                    num_gpus=0,
+                    include_dashboard=False,
+                    object_store_memory=(80 + 8 * workers) * _MIB,
+                    **_QUIET,
+                )
+            janitor.note_processes()
+            yield
+        finally:
+            janitor.note_processes()
+            ray.shutdown(wait_for_processes=True)
 
 
 @contextmanager
@@ -147,7 +149,7 @@ def _knock(address: str) -> None:
     socket.create_connection((parts.hostname, port), _CONNECT_SECONDS).close()
 
 
-def _ray_constants(**values: bool) -> contextlib.AbstractContextManager[None]:
+def _ray_constants(**values: bool) -> AbstractContextManager[None]:
     """Ray reads these from the environment once, on import, which the caller may have done."""
     # Under `uv run`, Ray would copy the working folder, results and all, to every worker.
     return _patched(vars(ray_constants), {"RAY_ENABLE_UV_RUN_RUNTIME_ENV": False, **values})

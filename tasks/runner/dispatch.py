@@ -1,5 +1,6 @@
 """Keeps Ray supplied with batches. Placing them, and retrying them elsewhere, is left to Ray."""
 
+import math
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -10,11 +11,11 @@ from ray import cloudpickle, exceptions
 
 from tasks.runner.backlog import Backlog
 from tasks.runner.batch import Batch
+from tasks.runner.connection import Supply
 from tasks.runner.messages import Fault, Finished, Refusal
 from tasks.runner.remote import code_identity, entry_point
 
 _RETRIES = 20  # of a batch whose worker or node is lost
-_SPARE_TASKS = 64  # the autoscaler adds nodes only for tasks that wait
 _WAIT_SECONDS = 0.25
 _CENSUS_SECONDS = 2.0
 _LOST = (
@@ -26,16 +27,16 @@ _LOST = (
 
 
 class Dispatcher:
-    def __init__(self, backlog: Backlog, workers: int | None, embedded: bool) -> None:
+    def __init__(self, backlog: Backlog, supply: Supply) -> None:
         self.cores = 0
         self._backlog = backlog
-        self._most_tasks = None if embedded else workers
-        self._spare_tasks = 0 if embedded else _SPARE_TASKS
-        self._counted_at = -_CENSUS_SECONDS
+        self._supply = supply
+        self._counted_at = -math.inf
         self._pending: dict[Any, Batch] = {}
         self._code = code_identity()
-        options = {"num_cpus": 1, "max_retries": _RETRIES, "enable_task_events": False}
-        self._task = ray.remote(**options)(entry_point())
+        self._task = ray.remote(entry_point()).options(
+            num_cpus=1, max_retries=_RETRIES, enable_task_events=False
+        )
 
     def __iter__(self) -> Iterator[pa.Table | None]:
         """Rows as they come in, and None several times a second, until all have come."""
@@ -51,15 +52,11 @@ class Dispatcher:
                 yield self._backlog.settle(self._pending.pop(task), _outcome(task))
             yield None
 
-    def cancel(self) -> None:
-        for task in self._pending:
-            ray.cancel(task)
-
     def _submit(self) -> None:
         if time.monotonic() - self._counted_at >= _CENSUS_SECONDS:
             self.cores = int(ray.cluster_resources().get("CPU", 0))
             self._counted_at = time.monotonic()
-        tasks = self._most_tasks or max(2 * self.cores, self.cores + self._spare_tasks, 1)
+        tasks = self._supply.tasks(self.cores)
         while self._backlog and len(self._pending) < tasks:
             batch = self._backlog.take(tasks)
             self._pending[self._task.remote(self._code, cloudpickle.dumps(batch))] = batch

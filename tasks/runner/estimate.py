@@ -1,11 +1,11 @@
 """How long the missing trials would take, from timing a few of them without Ray."""
 
 import math
-import random
 import time
 from contextlib import closing
 from dataclasses import dataclass
 
+import numpy as np
 from ray import cloudpickle
 
 from tasks.runner.batch import Batch, Stretch
@@ -27,8 +27,9 @@ class Estimate:
 
 def estimate(ledger: Ledger) -> Estimate:
     """The mean time of randomly chosen missing trials, times their number."""
-    unfinished = [ledger.unfinished(cell) for cell in ledger.cells]
-    rng = random.Random(0)
+    unfinished = np.array([ledger.unfinished(cell) for cell in ledger.cells])
+    total = int(unfinished.sum())
+    rng = np.random.default_rng(0)
     began = time.monotonic()
     timings: list[float] = []
     spent = 0.0
@@ -37,8 +38,9 @@ def estimate(ledger: Ledger) -> Estimate:
         return "cut short" if time.monotonic() - began > PATIENCE_SECONDS else None
 
     with closing(Supervisor(out_of_patience)) as supervisor:
-        for cell in rng.choices(ledger.cells, unfinished, k=min(_MOST_TRIALS, sum(unfinished) + 1)):
-            index = int(rng.choice((~ledger.stored(cell).all(axis=1)).nonzero()[0]))
+        for at in rng.choice(len(unfinished), min(_MOST_TRIALS, total + 1), p=unfinished / total):
+            cell = ledger.cells[at]
+            index = int(rng.choice(np.flatnonzero(~ledger.stored(cell).all(axis=1))))
             trials, arms = next(ledger.missing(cell, range(index, index + 1)))
             asked = time.monotonic()
             payload = cloudpickle.dumps(Batch([Stretch(cell, trials, arms)], math.inf))
@@ -53,4 +55,4 @@ def estimate(ledger: Ledger) -> Estimate:
                 break
     cut_short = isinstance(outcome, Fault | Refusal) and bool(out_of_patience())
     timings = timings[1:] or timings  # the first one pays for imports
-    return Estimate(sum(timings) / len(timings) * sum(unfinished), len(timings), cut_short)
+    return Estimate(sum(timings) / len(timings) * total, len(timings), cut_short)

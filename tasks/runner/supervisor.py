@@ -63,7 +63,8 @@ class Supervisor:
             self.close()
             if answer.position >= 0:
                 return answer
-        return Refusal(f"it cannot start a trial ({answer.reason}); see its Ray log")
+            reason = answer.reason
+        return Refusal(f"it cannot start a trial ({reason}); see its Ray log")
 
     def close(self) -> None:
         if self._child:

@@ -79,17 +79,18 @@ def _compute(ledger: Ledger, writer: PartWriter, address: str | None, workers: i
     with (
         Interruption() as interruption,
         ProgressBar(ledger.stored_rows, ledger.expected_rows) as progress,
-        ray_session(address, workers) as embedded,
+        ray_session(address, workers) as supply,
     ):
         interruption.listen()  # starting Ray replaces the handler of SIGTERM
-        dispatcher = Dispatcher(Backlog(ledger), workers, embedded)
+        dispatcher = Dispatcher(Backlog(ledger), supply)
         try:
             for rows in dispatcher:
                 if rows:
                     writer.add(rows)
-                progress.advance(len(rows) if rows else 0, dispatcher.cores)
+                progress.advance(
+                    len(rows) if rows else 0, min(dispatcher.cores, workers or dispatcher.cores)
+                )
                 writer.flush_if_due()
                 interruption.check()
         finally:
-            dispatcher.cancel()
             writer.flush()

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from tasks.grid import Arm, Cell
 from tasks.store.ledger import Ledger
 
@@ -42,7 +44,7 @@ def _conflicts(earlier: Ledger, cells: Sequence[Cell]) -> Iterator[str]:
         if stored[new.trials :].any():
             yield f"{sweep}: trials was {old.trials} and is now {new.trials}"
         digests = {(arm.policy, arm.sampler): arm.digest for arm in new.arms}
-        for arm, has_rows in zip(old.arms, stored.any(axis=0), strict=True):
+        for arm, has_rows in zip(old.arms, map(np.any, stored.T), strict=True):
             if has_rows and (arm.policy, arm.sampler) not in digests:
                 yield f"{sweep}: {_describe(arm)} is no longer in the spec"
             elif has_rows and digests[arm.policy, arm.sampler] != arm.digest:

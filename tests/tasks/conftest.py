@@ -1,0 +1,50 @@
+import pyarrow as pa
+import pytest
+
+from cyclex.specs import read_spec
+from tasks.columns import SCHEMA
+from tasks.grid import cells
+from tasks.store.manifest import write_manifest
+from tasks.store.parts import PartWriter
+from tasks.trial import failure_rows
+
+
+@pytest.fixture
+def make_spec():
+    def make(seed=0, **changes):
+        sweep = {"name": "a", "trials": 4, "nodes": [4, 5], "policy": ["adaptive", "random"]}
+        return read_spec({"seed": seed, "sweep": [sweep | changes]})
+
+    return make
+
+
+@pytest.fixture
+def blank_rows():
+    """Every row of a spec, in its order, without running a trial."""
+
+    def make(spec, status="identified"):
+        rows = [
+            row
+            for cell in cells(spec)
+            for index in range(cell.trials)
+            for row in failure_rows(cell, index, cell.arms, status, "")
+        ]
+        return pa.Table.from_pylist(rows, SCHEMA)
+
+    return make
+
+
+@pytest.fixture
+def store(tmp_path):
+    """Write a study's folder."""
+
+    def write(spec, rows):
+        folder = tmp_path / "my study"
+        folder.mkdir(exist_ok=True)
+        write_manifest(folder, "mine", spec, None)
+        writer = PartWriter(folder, on_stored=lambda rows: None)
+        writer.add(rows)
+        writer.flush()
+        return folder
+
+    return write

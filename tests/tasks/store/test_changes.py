@@ -1,0 +1,68 @@
+import re
+
+import pytest
+
+from tasks.runner.sweep import run_sweeps, take_stock
+from tasks.store.manifest import read_manifest
+
+
+def stock(spec, folder, retry=False):
+    return take_stock(spec, folder, read_manifest(folder), retry, on_damage=print)
+
+
+@pytest.mark.parametrize(
+    ("wider", "new_rows"),
+    [
+        ({"trials": 5}, 4),
+        ({"nodes": [5, 6, 4]}, 8),
+        ({"policy": ["max-degree", "random", "adaptive"]}, 8),
+        ({"sampler": ["auto", "greedy"]}, 8),
+        ({"draws": [1000, 10]}, 16),
+        ({"time_limit": 5}, 0),
+    ],
+)
+def test_a_wider_spec_keeps_every_stored_row(make_spec, blank_rows, store, wider, new_rows):
+    folder = store(make_spec(), blank_rows(make_spec()))
+    ledger = stock(make_spec(**wider), folder)
+    assert (ledger.stored_rows, ledger.expected_rows) == (16, 16 + new_rows)
+
+
+@pytest.mark.parametrize(
+    ("change", "named"),
+    [
+        ({"seed": 1}, "seed was 0 and is now 1"),
+        ({"draws": 10}, "draws was 1000 and is now 10"),
+        ({"trials": 3}, "trials was 4 and is now 3"),
+        ({"nodes": [4, 6]}, "nodes = 5 is no longer in the spec"),
+        ({"policy": "adaptive"}, "policy 'random' is no longer in the spec"),
+        ({"sampler": "greedy"}, "policy 'adaptive' with sampler 'auto' is no longer in the spec"),
+        ({"name": "b"}, "sweep 'a': it is no longer in the spec"),
+    ],
+)
+def test_a_conflict_is_named_and_changes_nothing(make_spec, blank_rows, store, change, named):
+    folder = store(make_spec(), blank_rows(make_spec()))
+    before = {path: path.read_bytes() for path in folder.rglob("[!.]*.*")}
+    with pytest.raises(ValueError, match=re.escape(named)):
+        run_sweeps(make_spec(**change), folder, "mine", retry=True)
+    assert {path: path.read_bytes() for path in folder.rglob("[!.]*.*")} == before
+
+
+def test_what_has_no_rows_yet_may_be_dropped(make_spec, blank_rows, store):
+    narrow = make_spec(trials=2, nodes=4, policy="random")
+    assert stock(narrow, store(make_spec(), blank_rows(narrow))).stored_rows == 2
+
+
+@pytest.mark.parametrize("status", ["identified", "error"])
+def test_a_policy_may_be_edited_only_to_retry_all_its_rows(
+    make_spec, blank_rows, store, status, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine.py").write_text("def pick(candidates, rng): return 0")
+    spec = make_spec(policy="mine:pick")
+    folder = store(spec, blank_rows(spec, status))
+    (tmp_path / "mine.py").write_text("def pick(candidates, rng): return 1")
+    edited = make_spec(policy="mine:pick")
+    with pytest.raises(ValueError, match="the code of policy 'mine:pick' has changed"):
+        stock(edited, folder, retry=status == "identified")
+    if status == "error":
+        assert stock(edited, folder, retry=True).stored_rows == 0

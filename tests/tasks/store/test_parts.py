@@ -1,0 +1,102 @@
+import os
+import resource
+import signal
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from tasks.columns import SCHEMA
+from tasks.store import parts
+from tasks.store.parts import PartWriter, drop_retriable_rows, part_paths, read_parts
+
+
+@pytest.fixture(autouse=True)
+def small_parts(monkeypatch):
+    monkeypatch.setattr(parts, "ROWS_PER_PART", 6)
+
+
+def append(folder, rows):
+    told = []
+    writer = PartWriter(folder, told.append)
+    writer.add(rows)
+    writer.flush()
+    return told
+
+
+def on_disk(folder):
+    return pq.read_table(folder / "results").cast(SCHEMA)
+
+
+def test_a_folder_opens_in_pandas_before_its_first_row(tmp_path):
+    PartWriter(tmp_path, print)
+    assert list(pd.read_parquet(tmp_path / "results")) == SCHEMA.names
+
+
+def test_many_short_runs_fill_few_parts(tmp_path, make_spec, blank_rows):
+    rows = blank_rows(make_spec())
+    told = [table for at in range(len(rows)) for table in append(tmp_path, rows.slice(at, 1))]
+    assert [pq.read_metadata(path).num_rows for path in part_paths(tmp_path)] == [6, 6, 4]
+    assert on_disk(tmp_path) == rows == pa.concat_tables(told)
+
+
+def test_a_kill_at_any_write_leaves_no_row_twice_and_loses_none(
+    tmp_path, make_spec, blank_rows, monkeypatch
+):
+    rows = blank_rows(make_spec())
+    append(tmp_path, rows.slice(0, 4))
+    seen = []
+    # A draft is whole and not yet renamed when it is synced.
+    monkeypatch.setattr(os, "fsync", lambda _: seen.append(on_disk(tmp_path)))
+    append(tmp_path, rows.slice(4))
+    assert seen == [rows.slice(0, count) for count in (4, 6, 12)]
+
+
+def test_a_failed_write_keeps_the_earlier_rows(tmp_path, make_spec, blank_rows):
+    rows = blank_rows(make_spec())
+    append(tmp_path, rows.slice(0, 4))
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    handler = signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1000, limits[1]))
+    try:
+        with pytest.raises(OSError, match=r"Cannot write .*part-00000.*same command"):
+            append(tmp_path, rows.slice(4))
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        signal.signal(signal.SIGXFSZ, handler)
+    assert on_disk(tmp_path) == rows.slice(0, 4)
+    assert list((tmp_path / "results").iterdir()) == part_paths(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda content: content[: len(content) // 2],
+        lambda content: b"",
+        lambda content: content[:30] + bytes(200) + content[230:],
+    ],
+    ids=["truncated", "empty", "overwritten"],
+)
+def test_a_damaged_part_is_told_from_the_rest(tmp_path, make_spec, blank_rows, damage):
+    append(tmp_path, blank_rows(make_spec()))
+    first, second, third = part_paths(tmp_path)
+    second.write_bytes(damage(second.read_bytes()))
+    damaged = []
+    assert [path for path, _ in read_parts(tmp_path, damaged.append)] == [first, third]
+    assert damaged == [second]
+
+
+def test_a_part_from_before_a_column_existed_is_read(tmp_path, make_spec, blank_rows):
+    rows = blank_rows(make_spec())
+    (tmp_path / "results").mkdir()
+    pq.write_table(rows.drop_columns("benefit"), tmp_path / "results" / "part-00000.parquet")
+    assert [table for _, table in read_parts(tmp_path, print)] == [rows]
+
+
+def test_only_timeouts_and_errors_are_dropped_for_a_retry(tmp_path, make_spec, blank_rows):
+    for status in ("identified", "timeout", "budget", "error", "failed"):
+        append(tmp_path, blank_rows(make_spec(name=status, trials=1), status))
+    drop_retriable_rows(tmp_path)
+    left = pd.read_parquet(tmp_path / "results").status.value_counts().to_dict()
+    assert left == {"identified": 4, "budget": 4, "failed": 4}
