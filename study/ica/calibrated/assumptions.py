@@ -14,6 +14,7 @@ from study.ica.protocol import Options
 
 # A feature that hardly varies, as with a two-valued source, would only measure estimation error.
 _LEAST_VARIANCE = 1e-3
+_WIDEST_TURN = 0.05  # a standard error in radians; past it, supports often come out wrong
 _ONE = np.float32(1)
 
 
@@ -41,6 +42,7 @@ def doubts(fit: SparseFit, dependent: Floats, options: Options) -> tuple[str, ..
             "there. If the table is merely sorted, this does no harm."
         )
     if gaussian.sum() <= 1:
+        warnings += _barely_separated(fit, names)
         warnings += _close_rivals(fit, names, chdtri(1, options.error_level))
     return tuple(warnings)
 
@@ -82,6 +84,18 @@ def _serial_correlation(sources: Singles, level: float) -> float:
     spread = max(samples, np.sum((sources[row, 1:] * sources[row, :-1]) ** 2))
     significant = products[row] ** 2 > chdtri(1, level / count) * spread
     return float(products[row]) / samples if significant else 0.0
+
+
+def _barely_separated(fit: SparseFit, names: Sequence[str]) -> list[str]:
+    excess = fit.separation.scores.information - 1
+    pair = excess.argsort()[:2]
+    # This is the inverse variance of the angle by which ICA may have turned the two sources.
+    if len(pair) < 2 or fit.separation.sources.shape[1] * excess[pair].sum() > _WIDEST_TURN**-2:
+        return []
+    return [
+        "There are barely enough rows for noise this close to Gaussian (around "
+        f"{listed(names, np.sort(fit.likely_owners[pair]))}), so edges may be missing or reversed."
+    ]
 
 
 def _close_rivals(fit: SparseFit, names: Sequence[str], margin: float) -> list[str]:

@@ -75,7 +75,7 @@ def whiten(observed: Any, names: Sequence[str]) -> Whitened:
     if np.linalg.eigvalsh(correlation)[0] > 1e-8:
         colouring = np.linalg.cholesky(correlation)
     else:  # the covariance has lost too many digits
-        colouring = np.linalg.qr((columns.T - mean) / scale, mode="r").T / np.sqrt(samples)
+        colouring = linalg.qr((columns.T - mean) / scale, mode="raw")[1].T / np.sqrt(samples)
         _refuse_collinear(colouring.T, _ROUNDING / spread, names)
     whitening = linalg.solve_triangular(colouring, np.diag(1 / scale), lower=True)
     return Whitened(mean, scale, colouring, transformed(whitening, columns, mean))
