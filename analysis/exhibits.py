@@ -11,6 +11,7 @@ from analysis.style import Look
 @dataclass(frozen=True)
 class Finding:
     text: str
+    small_print: str = ""
     alarming: bool = False
 
 

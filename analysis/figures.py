@@ -10,8 +10,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from analysis import panels, style
-from analysis.axes import described, levels, noun, scale
-from analysis.escaping import one_line, wrapped
+from analysis.axes import ABSENT, described, levels, noun, scale
+from analysis.escaping import one_line
 from analysis.exhibits import Chart, Measure
 
 _PAGE = 8.2  # inches of height, which leaves room for a caption
@@ -50,13 +50,13 @@ def draw(chart: Chart, width: float) -> Figure:
             names_bottom=last or (sideways and measures[place + columns] != measure),
         )
         handles |= (panels.dots if sideways else panels.PAINTERS[chart.kind])(panel)
-        panel.axes.set_title(_title(title, panel.letters + 4) if title else "")
+        panel.axes.set_title(_title(title, room + 0.1) if title else "")
     title_lines = max(len(axes.get_title().splitlines()) for axes in figure.axes)
     if chart.kind == "heat map":
         label = chart.measures[0].label
         figure.colorbar(handles.pop(label), ax=figure.axes, label=label, aspect=18 * rows)
 
-    note = wrapped(chart.note, int(width / _LETTER * 1.15), lines=12)
+    note = style.fitted(chart.note, width - 0.2, lines=20, size=style.FONT_SIZE - 1)
     figure.supxlabel(note, fontsize=style.FONT_SIZE - 1, color="#333333")
     lines = _legend(figure, chart, handles, width) + len(note.splitlines()) + rows * title_lines
     text = lines * _LINE + 0.3
@@ -73,15 +73,18 @@ def _parts(chart: Chart) -> Iterator[tuple[str, Measure, pd.DataFrame]]:
     facets = chart.data.groupby(chart.facets, observed=True) if chart.facets else [((), chart.data)]
     for labels, data in facets:
         title = described(dict(zip(chart.facets, labels, strict=True)))
+        title = title or ", ".join(f"{noun(facet)} {ABSENT}" for facet in chart.facets)
         for measure in chart.measures:
             yield title, measure, data[data.measure == measure.label]
 
 
-def _title(settings: str, letters: int) -> str:
+def _title(settings: str, inches: float) -> str:
     """One line if it fits, and else a line for each setting."""
-    if len(settings) <= letters:
+    if style.text_width(one_line(settings)) <= inches:
         return one_line(settings)
-    return "\n".join(wrapped(part, letters, lines=2) for part in re.split(r", (?!\d)", settings))
+    return "\n".join(
+        style.fitted(part, inches, lines=2) for part in re.split(r", (?!\d)", settings)
+    )
 
 
 def _columns(chart: Chart, count: int, width: float, sideways: bool) -> int:
@@ -98,10 +101,9 @@ def _legend(figure: Figure, chart: Chart, handles: dict[str, Any], width: float)
     if not names:
         return 0
     prefix = "" if chart.series in ("arm", "sampler") else f"{noun(chart.series)} "
-    letters = int((width - 0.6) / _LETTER)
     labels = [name if chart.looks[name] in style.REFERENCES else prefix + name for name in names]
-    labels = [wrapped(label, letters, lines=2) for label in labels]
-    sizes = np.array([min(len(label), letters) * _LETTER + 0.42 for label in labels])
+    labels = [style.fitted(label, width - 0.6, lines=2) for label in labels]
+    sizes = np.array([style.text_width(label) + 0.42 for label in labels])
     columns = len(names)
     while columns > 1 and sum(part.max() for part in np.array_split(sizes, columns)) > width - 0.1:
         columns -= 1

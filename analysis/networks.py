@@ -9,9 +9,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
-from matplotlib.textpath import text_to_path
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
+
+from analysis.style import text_width
 
 _MOST_ON_A_CIRCLE = 12
 _MOST_FOR_STRESS = 300  # Kamada and Kawai's layout is slow beyond
@@ -45,7 +46,7 @@ class Network:
     ) -> None:
         self._axes, self._graph, self._size = axes, graph, size
         texts = [axes.text(0, 0, x, ha="center", va="center", size=size, zorder=4) for x in labels]
-        extents = np.array([_extent(text) for text in texts]).reshape(-1, 2)
+        extents = np.array([_extent(label, size) for label in labels]).reshape(-1, 2)
         margin = extents.max(axis=0, initial=0) / 2 + 0.06
         room = np.array([axes.get_xlim()[1], axes.get_ylim()[1]]) - 2 * margin
         self._places = _places(graph) * room + margin
@@ -98,12 +99,10 @@ class Network:
         return (1 - t) ** 2 * start + 2 * t * (1 - t) * control + t**2 * end
 
 
-def _extent(text: Any) -> tuple[float, float]:
+def _extent(label: str, size: float) -> tuple[float, float]:
     """The inches that a label's box takes. A short label gets a circle."""
-    font, lines = text.get_fontproperties(), text.get_text().split("\n")
-    width = max(text_to_path.get_text_width_height_descent(x, font, False)[0] for x in lines)
-    size = text.get_fontsize()
-    return max(width + 0.8 * size, 1.6 * size) / 72, (0.2 + 1.4 * len(lines)) * size / 72
+    em, lines = size / 72, label.count("\n") + 1
+    return max(text_width(label, size) + 0.8 * em, 1.6 * em), (0.2 + 1.4 * lines) * em
 
 
 def _places(graph: nx.DiGraph) -> np.ndarray:

@@ -17,7 +17,7 @@ from analysis.exhibits import Chart, Exhibit, Finding, Table
 from analysis.folder import publish
 from analysis.topics import accuracy, cost, outcomes, policies, published, samplers, success, theory
 
-_STUDY_TOPICS = (published, outcomes)
+_STUDY_TOPICS = (outcomes, published)
 _SWEEP_TOPICS = (cost, policies, accuracy, success, samplers, theory)
 _WIDTHS = {"figures": style.FULL_WIDTH, "figures/column": style.COLUMN_WIDTH}
 

@@ -10,8 +10,11 @@ from typing import Any
 import matplotlib
 import matplotlib.style
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 
 from analysis.axes import JACOBIAN
+from analysis.escaping import wrapped
 
 FULL_WIDTH = 5.5  # inches: the text width of NeurIPS
 COLUMN_WIDTH = 3.25  # a column of a two-column paper
@@ -117,6 +120,21 @@ def house_style() -> Iterator[None]:
     with matplotlib.style.context(_SETTINGS, after_reset=True), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # it is drawn as a box
         yield
+
+
+def text_width(text: str, size: float = FONT_SIZE) -> float:
+    """The inches that the widest line takes."""
+    font = FontProperties(size=size)
+    measure = text_to_path.get_text_width_height_descent
+    return max(measure(line, font, ismath=False)[0] for line in text.split("\n")) / 72
+
+
+def fitted(text: str, inches: float, lines: int, size: float = FONT_SIZE) -> str:
+    """The text wrapped to a width, and cut short if it is far too long for that many lines."""
+    letters = int(inches * 72 / (0.38 * size))
+    while (width := text_width(wrapped(text, letters, lines), size)) > inches and letters > 8:
+        letters = max(8, int(letters * inches / width))
+    return wrapped(text, letters, lines)
 
 
 def encoded(figure: Figure, formats: Sequence[str]) -> dict[str, bytes]:

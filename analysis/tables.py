@@ -12,7 +12,7 @@ from analysis.exhibits import Table
 
 UNKNOWN = "–"
 _MOST_ROWS = 400  # shown; the CSV file has them all
-_ROWS_PER_PAGE = 40
+_ROWS_PER_PAGE = 44
 _LONGEST_CELL = 32  # letters; longer text wraps
 _LETTERS_PER_LINE = 88  # in \small, with the gaps between columns
 

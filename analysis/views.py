@@ -63,6 +63,8 @@ class View:
         count = f"{runs.min():,}" + (f" to {runs.max():,}" if runs.max() > runs.min() else "")
         unit = {"histogram": "histogram", "heat map": "cell"}.get(options.get("kind", ""), "point")
         note += f" {count} {'run' if runs.max() == 1 else 'runs'} per {unit}."
+        if not {"arm", "policy"} & set(self.keys):
+            note += f" Policy: {self.sweep.levels['policy'][0]}."
         note += self.sweep.caveats(self.keys)
         looks = {**self._looks(), **(references or {})}
         whole = Chart(

@@ -54,11 +54,11 @@ def _finding(sweep: Sweep) -> Finding:
     )
     parts = (
         f"With {described({'ica': mode.ica})}, {percent(mode.close)} of {mode.runs:,} runs end "
-        f"with a relative error below {CLOSE}, and {percent(mode.exact)} on the exact graph; the "
-        f"{mode.unfinished:,} unfinished count as misses."
+        f"with a relative error below {CLOSE}, and {percent(mode.exact)} on the exact graph."
         for mode in shares.itertuples()
     )
-    return Finding(" ".join(parts) + sweep.caveats(["ica"]))
+    misses = f" Unfinished runs ({sweep.rows.unfinished.sum():,}) count as misses."
+    return Finding(" ".join(parts), misses + sweep.caveats(["ica"]))
 
 
 def _histograms(sweep: Sweep) -> Iterator[Chart]:

@@ -171,4 +171,4 @@ def _findings(sweep: Sweep) -> Iterator[Finding]:
         setting = ", ".join(f"{noun(key)} {label}" for key, label in zip(keys, labels, strict=True))
         parts.append(f"with {setting}, {costs}" if setting else costs)
     text = f"Mean {unit(sweep).lower()} ± standard error: {'; '.join(parts)}."
-    yield Finding(text + charge(sweep) + sweep.caveats(keys))
+    yield Finding(text, charge(sweep) + sweep.caveats(keys))

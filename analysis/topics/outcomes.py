@@ -9,7 +9,13 @@ from analysis.exhibits import Exhibit, Finding, Table
 from analysis.results import Sweep
 from analysis.tables import Columns, percent
 
-_STOPS = ("budget", "undecided", "failed", "timeout", "error")
+_STOPS = {
+    "budget": "out of budget",
+    "undecided": "undecided",
+    "failed": "failed",
+    "timeout": "out of time",
+    "error": "with an error",
+}
 _MOST_REASONS = 5  # per sweep and status
 
 
@@ -20,8 +26,8 @@ def exhibits(sweeps: list[Sweep]) -> Iterator[Exhibit]:
     for name in counts.columns[2:]:
         columns.count(name.capitalize(), name, counts[name])
     caption = (
-        "A run is one policy in one trial. It is correct or wrong if it identified a model; "
-        "the other columns are the unfinished runs, by status."
+        "A run is one policy in one trial. A finished run is correct if it gave every row to its "
+        "own variable, and else wrong. The other columns are the unfinished runs, by status."
     )
     yield columns.table("outcomes", "How the runs ended", caption)
     reasons = [reason for sweep in sweeps for reason in _reasons(sweep)]
@@ -45,12 +51,12 @@ def _counts(sweep: Sweep) -> dict[str, object]:
 def _findings(sweeps: list[Sweep], total: pd.Series) -> Iterator[Finding]:
     text = (
         f"{total.correct:,} of {total.runs:,} runs ({percent(total.correct / total.runs)}) in "
-        f"{total.trials:,} trials gave every row to its own variable."
+        f"{total.trials:,} trials identified the right member of the class."
     )
     if total.wrong:
-        text += f" {total.wrong:,} ended on a wrong model."
-    if stops := [f"{total[status]:,} {status}" for status in _STOPS if total[status]]:
-        text += f" Unfinished, by status: {listed(stops)}."
+        text += f" {total.wrong:,} ended on a wrong one."
+    if stops := [f"{total[status]:,} {words}" for status, words in _STOPS.items() if total[status]]:
+        text += f" Unfinished: {listed(stops)}."
     else:
         text += " None failed."
     yield Finding(text, alarming=bool(total.error or total.timeout))
@@ -62,7 +68,9 @@ def _findings(sweeps: list[Sweep], total: pd.Series) -> Iterator[Finding]:
         yield Finding(f"Finished runs with a warning: {warned:,}.")
     if total.wrong:
         silent = count(lambda rows: rows.wrong & ~rows.warned)
-        yield Finding(f"Wrong runs with no warning: {silent:,} of {total.wrong:,}.", silent > 0)
+        yield Finding(
+            f"Wrong runs with no warning: {silent:,} of {total.wrong:,}.", alarming=silent > 0
+        )
     if oracle := count(lambda rows: ~rows.estimated & ~rows.unfinished):
         wrong = count(lambda rows: ~rows.estimated & rows.wrong)
         text = (
@@ -98,7 +106,7 @@ def _reasons(sweep: Sweep) -> Iterator[dict[str, object]]:
                     "sweep": sweep.name,
                     "status": status,
                     "example": part.trial_id.iloc[0],
-                    "message": message or part.message.iloc[0],
+                    "message": message or part.message.iloc[0] or _STOPS.get(status, ""),
                     "runs": len(part),
                 }
 

@@ -53,7 +53,7 @@ def _findings(sweep: Sweep, reference: str) -> Iterator[Finding]:
     ]
     if parts and not sweep.rows.unfinished.all():
         opening = f"{unit(sweep)} minus those of {reference} on the same graph, with 95% intervals."
-        yield Finding(opening + "".join(parts) + charge(sweep) + sweep.caveats([]))
+        yield Finding(opening + "".join(parts), charge(sweep) + sweep.caveats([]))
 
 
 def _charts(sweep: Sweep, reference: str) -> Iterator[Chart]:

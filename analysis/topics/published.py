@@ -160,7 +160,7 @@ def _compared(means: pd.DataFrame) -> Iterator[Exhibit]:
     columns.add("Agrees", ("yes" if fits else "NO" for fits in agrees), agrees=agrees)
     caption = (
         "Mean interventions ± 1 standard error, pooled over sizes with equal weights. "
-        f"To agree, a mean must lie: {rule}."
+        f"The gap is ours minus theirs. Agreement means {rule}."
     )
     if means.unfinished.any():
         caption += " Unfinished runs count as one intervention per node."

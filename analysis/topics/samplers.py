@@ -26,7 +26,7 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
 
     overall = Groups(rows, ["sampler"]).mean(rows.marginal_error).sort_values("value")
     errors = ", ".join(f"{line.sampler} {fixed(line.value, 3)}" for line in overall.itertuples())
-    yield Finding(f"Mean error of the worst marginal: {errors}.{sweep.caveats([])}")
+    yield Finding(f"Mean error of the worst marginal: {errors}.", sweep.caveats([]))
 
     view = arrange(sweep, along(sweep, "draws", "nodes"), series="sampler")
     estimates = {

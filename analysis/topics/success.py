@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from analysis.axes import JACOBIAN
+from analysis.axes import JACOBIAN, described
 from analysis.estimates import Groups
-from analysis.exhibits import Exhibit, Measure
+from analysis.exhibits import Exhibit, Finding, Measure
 from analysis.results import Sweep
-from analysis.tables import Columns
+from analysis.tables import Columns, percent
 from analysis.views import along, arrange
 
 _OUTCOMES = {"Correct": "correct", "Unfinished": "unfinished", "Wrong": "wrong"}
@@ -22,6 +22,7 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     )
     if not at_stake:
         return
+    yield _finding(sweep)
     x = along(sweep, "strength", "budget", "samples", "nodes")
     view = arrange(sweep, x, series=None, pool=["nodes"])
     estimates = {
@@ -42,3 +43,12 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
         "budget are among the unfinished."
     )
     yield columns.table("success", "Success", caption + sweep.caveats(keys))
+
+
+def _finding(sweep: Sweep) -> Finding:
+    parts = (
+        f"With {described({'ica': mode.ica})}, {percent(mode.value)} of {mode.runs:,} runs are "
+        f"correct; {mode.unfinished:,} are unfinished and {mode.wrong:,} wrong."
+        for mode in Groups(sweep.rows, ["ica"]).mean(sweep.rows.correct).itertuples()
+    )
+    return Finding(" ".join(parts), sweep.caveats(["ica"]))

@@ -67,7 +67,8 @@ def _finding(sweep: Sweep) -> Finding:
     parts = ", ".join(f"{line.sampler} {percent(line.value)}" for line in shares.itertuples())
     return Finding(
         f"Estimates of the benefit that reach the paper's error bound, which allows "
-        f"{EPSILON:.0%} of them: {parts}.{_ASSUMPTION}{sweep.caveats([])}"
+        f"{EPSILON:.0%} of them: {parts}.",
+        _ASSUMPTION + sweep.caveats([]),
     )
 
 

@@ -74,7 +74,7 @@ class Shown:
         self.charts = {x.name: x for x in exhibits if isinstance(x, Chart)}
         self.tables = {x.name: x for x in exhibits if isinstance(x, Table)}
         self.findings = [x for x in exhibits if isinstance(x, Finding)]
-        self.text = " ".join(finding.text for finding in self.findings)
+        self.text = " ".join(x.text + x.small_print for x in self.findings)
 
 
 def shown(topic, frame):
