@@ -33,7 +33,7 @@ def draw(chart: Chart, width: float) -> Figure:
     if columns > 1 and columns % len(chart.measures):  # measures cannot have a column each
         parts.sort(key=lambda part: chart.measures.index(part[1]))
     measures = [measure for _, measure, _ in parts]
-    room = width / columns - (1.2 / columns if sideways else 0.45)
+    room = width / columns - (1.4 / columns if sideways else 0.45)
 
     figure = Figure(layout="constrained")
     grid = figure.add_gridspec(rows, columns)
@@ -50,7 +50,7 @@ def draw(chart: Chart, width: float) -> Figure:
             names_bottom=last or (sideways and measures[place + columns] != measure),
         )
         handles |= (panels.dots if sideways else panels.PAINTERS[chart.kind])(panel)
-        panel.axes.set_title(_title(title, room + 0.1) if title else "")
+        panel.axes.set_title(_title(title, room - 0.05) if title else "")
     title_lines = max(len(axes.get_title().splitlines()) for axes in figure.axes)
     if chart.kind == "heat map":
         label = chart.measures[0].label
@@ -79,12 +79,14 @@ def _parts(chart: Chart) -> Iterator[tuple[str, Measure, pd.DataFrame]]:
 
 
 def _title(settings: str, inches: float) -> str:
-    """One line if it fits, and else a line for each setting."""
-    if style.text_width(one_line(settings)) <= inches:
-        return one_line(settings)
-    return "\n".join(
-        style.fitted(part, inches, lines=2) for part in re.split(r", (?!\d)", settings)
-    )
+    """Lines break between settings, where that is enough."""
+    lines: list[str] = []
+    for setting in re.split(r", (?!\d)", one_line(settings)):
+        if lines and style.text_width(joined := f"{lines[-1]}, {setting}") <= inches:
+            lines[-1] = joined
+        else:
+            lines.append(style.fitted(setting, inches, lines=2))
+    return "\n".join(lines)
 
 
 def _columns(chart: Chart, count: int, width: float, sideways: bool) -> int:
@@ -104,15 +106,15 @@ def _legend(figure: Figure, chart: Chart, handles: dict[str, Any], width: float)
     labels = [name if chart.looks[name] in style.REFERENCES else prefix + name for name in names]
     labels = [style.fitted(label, width - 0.6, lines=2) for label in labels]
     sizes = np.array([style.text_width(label) + 0.42 for label in labels])
-    columns = len(names)
-    while columns > 1 and sum(part.max() for part in np.array_split(sizes, columns)) > width - 0.1:
-        columns -= 1
-    rows = math.ceil(len(names) / columns)
+    for rows in range(1, len(names) + 1):
+        columns = np.array_split(sizes, math.ceil(len(names) / rows))
+        if sum(column.max() for column in columns) <= width - 0.1:
+            break
     legend = figure.legend(
         [handles[name] for name in names],
         ["label"] * len(names),  # matplotlib hides a label that starts with an underscore
         loc="outside upper center",
-        ncols=math.ceil(len(names) / rows),
+        ncols=len(columns),
     )
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set_text(label)

@@ -52,12 +52,13 @@ class Network:
         self._places = _places(graph) * room + margin
         self._taken = list(self._places)
         self._reach = extents / 2 + 0.04
-        self._boxes = []
+        self._boxes: list[FancyBboxPatch] = []
         for text, place, extent, paint in zip(texts, self._places, extents, paints, strict=True):
             text.set_position(place)
             shape = f"round,pad=0,rounding_size={size / 100}"
-            box = FancyBboxPatch(place - extent / 2, *extent, shape, zorder=3, **paint)
-            self._boxes.append(axes.add_artist(box))
+            box = FancyBboxPatch(place - extent / 2, *extent, boxstyle=shape, zorder=3, **paint)
+            axes.add_artist(box)
+            self._boxes.append(box)
 
     def arrow(self, source: int, target: int, **pen: Any) -> None:
         arrow = FancyArrowPatch(
