@@ -19,7 +19,7 @@ def check_destination(path: Path, inputs: Iterable[Path]) -> None:
 
 
 def write_graph(
-    graph: nx.DiGraph, undecided: Sequence[tuple[str, str]], path: Path, inputs: Iterable[Path]
+    graph: nx.DiGraph, undecided: Sequence[str], path: Path, inputs: Iterable[Path]
 ) -> None:
     path = path.expanduser()
     check_destination(path, inputs)

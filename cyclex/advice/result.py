@@ -52,7 +52,7 @@ class Advice:
 
     def write(self, path: FilePath) -> None:
         """Save the graph as an edge list, GraphML or a picture, by the path's suffix."""
-        undecided = [(edge.source, edge.target) for edge in self.undecided]
+        undecided = sorted({edge.target for edge in self.undecided})
         write_graph(self.graph(), undecided, Path(path), self._inputs)
 
     def __str__(self) -> str:
