@@ -38,7 +38,7 @@ _NULLS = {"budget": "as many as nodes", "radius": "unscaled"}
 _NEVER_NUMBERS = {"graph", "arm", "sampler", "sweep"}  # a file may be called "1"
 _FIRST = (
     *("adaptive", "optimal", "prior", "max-degree-pruned", "random-pruned", "max-degree", "random"),
-    *("exact", "auto", "uniform", "mcmc", "sinkhorn", "greedy"),
+    *("exact", "auto", "uniform", "mcmc", "bethe", "sinkhorn", "greedy"),
     *("erdos-renyi", "scale-free", "small-world", "modular", "sparse", "dense"),
     *("oracle", "calibrated", "fastica", "mixed", "learnt"),
 )

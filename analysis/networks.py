@@ -56,7 +56,7 @@ class Network:
         for text, place, extent, paint in zip(texts, self._places, extents, paints, strict=True):
             text.set_position(place)
             shape = f"round,pad=0,rounding_size={size / 100}"
-            box = FancyBboxPatch(place - extent / 2, *extent, boxstyle=shape, zorder=3, **paint)
+            box = FancyBboxPatch(place - extent / 2, extent[0], extent[1], shape, zorder=3, **paint)
             axes.add_artist(box)
             self._boxes.append(box)
 

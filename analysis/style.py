@@ -54,9 +54,10 @@ _POLICIES = {
 _OTHER_COLOURS = ("#882255", "#44AA99", "#999933", "#555555", "#CC6677", "#117733", "#AA4499")
 _OWN_MARKERS = ("X", "<", ">", "p", "h", "d")
 _SETTING_MARKERS = ("o", "s", "^", "D", "v", "p", "<", ">")
-_LINES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (2, 2)), (0, (3, 1, 1, 1, 1, 1)))
+_DASHES = ((4, 1.5), (1, 1), (5, 1, 1, 1), (2, 2), (3, 1, 1, 1, 1, 1), (8, 1.5))
+_LINES = ("-", *((0, dashes) for dashes in _DASHES))
 _FILLS = ("full", "none", "left", "right", "top", "bottom")
-_SAMPLERS = ("exact", "greedy", "mcmc", "sinkhorn", "uniform", "auto")
+_SAMPLERS = ("exact", "greedy", "mcmc", "sinkhorn", "uniform", "auto", "bethe")
 _ICA_MODES = ("calibrated", "fastica", JACOBIAN, "oracle")
 
 _SETTINGS: dict[Any, Any] = {
@@ -64,6 +65,8 @@ _SETTINGS: dict[Any, Any] = {
     "font.size": FONT_SIZE,
     "axes.titlesize": FONT_SIZE,
     "text.parse_math": False,  # users' names stay text
+    "text.hinting": "no_hinting",  # so that one layout fits both the PDF and the PNG
+    "figure.dpi": 300,
     "pdf.fonttype": 42,
     "svg.hashsalt": "cyclex",
     "axes.spines.top": False,
@@ -102,7 +105,7 @@ def policy_look(policy: str, policies: Sequence[str], sampler: str = "") -> Look
     if sampler not in _SAMPLERS:
         return look
     place = _SAMPLERS.index(sampler)
-    return replace(look, line=_LINES[place], fill=_FILLS[place])
+    return replace(look, line=_LINES[place], fill=_nth(_FILLS, place))
 
 
 def setting_look(label: str, labels: Sequence[str]) -> Look:
@@ -145,7 +148,7 @@ def encoded(figure: Figure, formats: Sequence[str]) -> dict[str, bytes]:
     files = {}
     for suffix in formats:
         file = io.BytesIO()
-        figure.savefig(file, format=suffix, dpi=300, metadata=_UNDATED.get(suffix))
+        figure.savefig(file, format=suffix, metadata=_UNDATED.get(suffix))
         files[suffix] = file.getvalue()
     return files
 
