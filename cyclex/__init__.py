@@ -17,11 +17,14 @@ if TYPE_CHECKING:
     from study.designer import Designer
     from study.equivalence import EquivalenceClass
     from study.fvs import minimum_fvs
+    from study.policies.optimal import best_reward, least_cost
 
 __all__ = [
     "Designer",
     "EquivalenceClass",
     "advise",
+    "best_reward",
+    "least_cost",
     "load",
     "minimum_fvs",
     "read_graph",
@@ -35,6 +38,8 @@ _HOMES = {
     "Designer": ("study.designer", "study"),
     "EquivalenceClass": ("study.equivalence", "study"),
     "advise": ("cyclex.advice", "study"),
+    "best_reward": ("study.policies.optimal", "study"),
+    "least_cost": ("study.policies.optimal", "study"),
     "load": ("cyclex.studies", "study", "tasks"),
     "minimum_fvs": ("study.fvs", "study"),
     "read_graph": ("cyclex.readers.graphs", "study"),

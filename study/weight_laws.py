@@ -1,6 +1,5 @@
 """Distributions of an edge's weight. They generate models, and state a policy's prior."""
 
-import math
 import re
 from dataclasses import astuple, dataclass, fields
 
@@ -17,9 +16,6 @@ class WeightLaw:
     """Symmetric about zero. Its text, such as "gaussian(2)", is what `parse_law` reads."""
 
     def draw(self, count: int, rng: np.random.Generator) -> Floats:
-        raise NotImplementedError
-
-    def log_density(self, weights: Floats) -> Floats:
         raise NotImplementedError
 
     def __str__(self) -> str:
@@ -41,10 +37,6 @@ class Uniform(WeightLaw):
     def draw(self, count: int, rng: np.random.Generator) -> Floats:
         return np.copysign(rng.uniform(self.low, self.high, count), rng.random(count) - 0.5)
 
-    def log_density(self, weights: Floats) -> Floats:
-        inside = (self.low <= np.abs(weights)) & (np.abs(weights) <= self.high)
-        return np.where(inside, -math.log(2 * (self.high - self.low)), -np.inf)
-
 
 @dataclass(frozen=True)
 class Gaussian(WeightLaw):
@@ -52,9 +44,6 @@ class Gaussian(WeightLaw):
 
     def draw(self, count: int, rng: np.random.Generator) -> Floats:
         return rng.normal(0, self.scale, count)
-
-    def log_density(self, weights: Floats) -> Floats:
-        return -0.5 * (weights / self.scale) ** 2 - math.log(self.scale * math.sqrt(2 * math.pi))
 
 
 @dataclass(frozen=True)
@@ -65,9 +54,6 @@ class Small(WeightLaw):
 
     def draw(self, count: int, rng: np.random.Generator) -> Floats:
         return rng.laplace(0, self.scale, count)
-
-    def log_density(self, weights: Floats) -> Floats:
-        return -np.abs(weights) / self.scale - math.log(2 * self.scale)
 
 
 LAWS: dict[str, type[WeightLaw]] = {"uniform": Uniform, "gaussian": Gaussian, "small": Small}

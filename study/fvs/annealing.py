@@ -37,7 +37,7 @@ def improve(after: Successors, best: list[int], lower_bound: int, deadline: Dead
             # The first cooling is brief, and always ends: compiling may have used up the time.
             if len(best) == lower_bound or (moves > len(vertices) and deadline.passed):
                 return best
-            _move(*children, *parents, place, temperature, moves // rounds, stream)
+            try_moves(*children, *parents, place, temperature, moves // rounds, stream)
             left_out = np.isnan(place)
             if left_out.sum() < len(best):
                 best = vertices[left_out].tolist()
@@ -47,7 +47,7 @@ def improve(after: Successors, best: list[int], lower_bound: int, deadline: Dead
 
 
 @compiled
-def _move(
+def try_moves(
     child_starts: Indices,
     children: Indices,
     parent_starts: Indices,

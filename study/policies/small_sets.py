@@ -4,7 +4,7 @@ import numpy as np
 
 from study.arrays import Floats, Indices, compiled
 from study.deadline import Deadline
-from study.fvs.annealing import _move
+from study.fvs.annealing import try_moves
 from study.fvs.reductions import reduce
 from study.random_bits import Stream, stream_from
 
@@ -54,7 +54,7 @@ def _cool(
     place = np.full(len(child_starts) - 1, np.nan)
     sets = np.ones((len(_TEMPERATURES), len(place)))
     for step, temperature in enumerate(_TEMPERATURES):
-        _move(child_starts, children, parent_starts, parents, place, temperature, moves, stream)
+        try_moves(child_starts, children, parent_starts, parents, place, temperature, moves, stream)
         kept = (~np.isnan(place)).nonzero()[0]
         # Spread the line out again, before halving its gaps exhausts their precision.
         for rank, index in enumerate(place[kept].argsort()):

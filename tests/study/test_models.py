@@ -1,7 +1,7 @@
 import networkx as nx
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import stats
 
 from study.graphs import FAMILIES, Graph, random_graph
 from study.lab import Lab, SimulationError
@@ -54,13 +54,19 @@ def test_each_family_has_its_mark_and_as_many_edges():
     assert sum(size > 5 for size in sizes) >= 15
 
 
-@pytest.mark.parametrize("text", ["uniform(0.5, 4)", "gaussian(2)", "small(0.3)"])
-def test_a_law_draws_from_its_density(text):
-    law, grid = parse_law(text), np.linspace(-12, 12, 48_001)
-    cumulative = integrate.cumulative_trapezoid(np.exp(law.log_density(grid)), grid, initial=0)
-    draws = law.draw(20_000, np.random.default_rng(0))
-    assert stats.kstest(draws, lambda x: np.interp(x, grid, cumulative)).statistic < 0.02
-    assert str(law) == text
+@pytest.mark.parametrize(
+    ("text", "sizes"),
+    [
+        ("uniform(0.5, 4)", stats.uniform(0.5, 3.5)),
+        ("gaussian(2)", stats.halfnorm(scale=2)),
+        ("small(0.3)", stats.expon(scale=0.3)),
+    ],
+)
+def test_a_law_draws_its_sizes_with_either_sign(text, sizes):
+    draws = parse_law(text).draw(20_000, np.random.default_rng(0))
+    assert stats.kstest(np.abs(draws), sizes.cdf).statistic < 0.02
+    assert abs(np.sign(draws).mean()) < 0.03
+    assert str(parse_law(text)) == text
 
 
 @pytest.mark.parametrize("noise", NOISES)
