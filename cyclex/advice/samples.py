@@ -161,7 +161,9 @@ def _refuse(table: Table, faults: list[_Fault], names: list[str]) -> None:
     if len(faults) > _MOST_FAULTS_SHOWN:
         lines.append(f"  - and {len(faults) - _MOST_FAULTS_SHOWN} more")
     unfit = {name for fault in faults if not fault.missing for name in fault.columns}
-    if unfit:
+    if len(names) - len(unfit) < 2:
+        lines.append("Mend the table: at least two columns must hold plain numbers that vary")
+    elif unfit:
         argument = shlex.quote(",".join(name for name in names if name in unfit))
         lines.append(
             f"Mend the table, choose variables with --columns, or add: --exclude {argument}"
