@@ -87,10 +87,11 @@ def _report(folder: Path) -> Path:
 
     manifest = read_manifest(folder)
     grid = Ledger(cells(manifest.spec))
+    file = shlex.quote(f"{manifest.name}.toml")
     about = About(
         title=manifest.name,
         spec_text=manifest.spec.toml(),
-        command=shlex.join(["cyclex", "run", f"{manifest.name}.toml"]),
+        command=f"# Save the spec below as {file}, then:\ncyclex run {file}",
         expected_rows=grid.expected_rows,
         versions={library: ", ".join(used) for library, used in manifest.versions.items()},
     )

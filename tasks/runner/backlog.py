@@ -1,5 +1,6 @@
 """The trials still to run, cut into batches of a few seconds as they are asked for."""
 
+import heapq
 import math
 import random
 from collections import deque
@@ -19,12 +20,12 @@ _SHORTEST_SECONDS = 0.1
 _FIRST_ROWS = 8  # until a batch has been timed
 _MOST_ROWS = 5_000
 _MEMORY = 0.9  # the weight that earlier timings keep at each new one
-_ROUNDS = 10
+_LONGEST_STRETCH = 32
 
 
 class Backlog:
     def __init__(self, ledger: Ledger) -> None:
-        self._fresh = _in_rounds(ledger)
+        self._fresh = _interleaved(ledger)
         self._returned: deque[Stretch] = deque()
         self._waiting_rows = ledger.expected_rows - ledger.stored_rows
         self._timed_rows = self._timed_seconds = 0.0
@@ -89,16 +90,20 @@ class Backlog:
         return math.ceil(rows)
 
 
-def _in_rounds(ledger: Ledger) -> Iterator[Stretch]:
-    """A tenth of every cell, then the next tenth, with the cells shuffled.
+def _interleaved(ledger: Ledger) -> Iterator[Stretch]:
+    """Short stretches, each from the cell that is furthest behind, with ties shuffled.
 
-    Cheap and costly trials are thereby mixed: the pace so far predicts the time left, and a
-    partial study covers the whole grid.
+    Cheap and costly trials are thereby mixed: the pace so far predicts both the size of a batch
+    and the time left, and a partial study covers the whole grid.
     """
     cells = [cell for cell in ledger.cells if ledger.unfinished(cell)]
     random.Random(0).shuffle(cells)
-    for turn in range(_ROUNDS):
-        for cell in cells:
-            start, stop = (math.ceil(cell.trials * at / _ROUNDS) for at in (turn, turn + 1))
-            for trials, arms in ledger.missing(cell, range(start, stop)):
-                yield Stretch(cell, trials, arms)
+    behind = [(0.0, rank, 0) for rank in range(len(cells))]
+    while behind:
+        _, rank, start = heapq.heappop(behind)
+        cell = cells[rank]
+        stop = min(start + min(math.ceil(cell.trials / 10), _LONGEST_STRETCH), cell.trials)
+        if stop < cell.trials:
+            heapq.heappush(behind, (stop / cell.trials, rank, stop))
+        for trials, arms in ledger.missing(cell, range(start, stop)):
+            yield Stretch(cell, trials, arms)

@@ -29,7 +29,7 @@ def part_paths(folder: Path) -> list[Path]:
 
 
 def read_parts(
-    folder: Path, on_damage: Callable[[Path], None], columns: Sequence[str] | None = None
+    folder: Path, on_damage: Callable[[Path], object], columns: Sequence[str] | None = None
 ) -> Iterator[tuple[Path, pa.Table]]:
     """Each readable part in turn. The others are handed to `on_damage`."""
     for path in part_paths(folder):
