@@ -28,6 +28,8 @@ AXES = {
 }
 TITLES = {**AXES, "sweep": "Sweep", "arm": "Policy", "policy": "Policy", "sampler": "Sampler"}
 
+METHODS = ("ica", "targets", "prior")  # a mean over one of these describes no method at all
+
 ABSENT = "n/a"  # the setting does not apply, as samples under the oracle
 JACOBIAN = (
     "jacobian (oracle)"  # it stands in for non-linear ICA, and is never shown as the real one
@@ -38,9 +40,9 @@ _NULLS = {"budget": "as many as nodes", "radius": "unscaled"}
 _NEVER_NUMBERS = {"graph", "arm", "sampler", "sweep"}  # a file may be called "1"
 _FIRST = (
     *("adaptive", "optimal", "prior", "max-degree-pruned", "random-pruned", "max-degree", "random"),
+    *("oracle", "calibrated", "fastica", "mixed", "learnt"),
     *("exact", "auto", "uniform", "mcmc", "bethe", "sinkhorn", "greedy"),
     *("erdos-renyi", "scale-free", "small-world", "modular", "sparse", "dense"),
-    *("oracle", "calibrated", "fastica", "mixed", "learnt"),
 )
 _LAST = ("per-component", "any", *_NULLS.values(), ABSENT)
 

@@ -46,7 +46,7 @@ class Panel:
         facets = [data[facet] for facet in self.chart.facets] or data.measure
         peaks = data.value.abs().groupby(facets, observed=True).max()
         alike = self.measure.scale == "log" or peaks.min() >= peaks.max() / 6
-        ticks.fit_values(axis, self.measure, data if alike else self.data)
+        ticks.fit_values(axis, self.measure, data if alike else self.data, self.letters)
 
 
 def lines(panel: Panel) -> dict[str, Any]:
@@ -88,7 +88,7 @@ def lines(panel: Panel) -> dict[str, Any]:
 def dots(panel: Panel) -> dict[str, Any]:
     """Settings that are no numbers go down the side, where long names can be read."""
     axes, chart = panel.axes, panel.chart
-    labels = levels(chart.data[chart.x])
+    labels = _dot_rows(chart)
     panel.fit(axes.xaxis)
     dodged = _dodged(chart)
     handles: dict[str, Any] = {}
@@ -118,7 +118,7 @@ def dots(panel: Panel) -> dict[str, Any]:
 
 def dots_height(chart: Chart) -> float:
     """The inches that one panel of dots needs."""
-    labels = levels(chart.data[chart.x])
+    labels = _dot_rows(chart)
     text = 0.34 if max(map(len, labels)) > 20 else 0.17
     return max(0.9, 0.4 + len(labels) * max(text, 0.065 * len(_dodged(chart)) + 0.06))
 
@@ -158,10 +158,9 @@ def heat_map(panel: Panel) -> dict[str, Any]:
     values = cells.reindex(index=up, columns=across).to_numpy(float)
     top = 1.0 if panel.measure.scale == "share" else chart.data.value.max() or 1.0
     mesh = axes.pcolormesh(values, cmap="cividis", vmin=0, vmax=top)
-    for axis, labels, most in (
-        (axes.xaxis, across, (panel.letters - 4) // (max(map(len, across)) + 2)),
-        (axes.yaxis, up, 8),
-    ):
+    for axis, settings in ((axes.xaxis, across), (axes.yaxis, up)):
+        labels = [ticks.number(int(x)) if x.isdecimal() else x for x in settings]
+        most = (panel.letters - 4) // (max(map(len, labels)) + 1) if axis is axes.xaxis else 8
         step = math.ceil(len(labels) / max(most, 1))
         axis.set_ticks(np.arange(len(labels))[::step] + 0.5, labels[::step])
     if len(across) * 5 <= panel.letters - 4 and len(up) <= 8:
@@ -175,6 +174,11 @@ def heat_map(panel: Panel) -> dict[str, Any]:
 
 
 PAINTERS = {"points": lines, "histogram": histogram, "heat map": heat_map}
+
+
+def _dot_rows(chart: Chart) -> list[str]:
+    present = levels(chart.data[chart.x])
+    return [name for name in chart.looks if name in present] if chart.x == chart.series else present
 
 
 def _dodged(chart: Chart) -> list[str]:

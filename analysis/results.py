@@ -1,12 +1,25 @@
 """Stored rows, made ready to summarise and split into sweeps."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from analysis.axes import ABSENT, AXES, ESTIMATED, JACOBIAN, labelled, levels, listed, noun, scale
+from analysis.axes import (
+    ABSENT,
+    AXES,
+    ESTIMATED,
+    JACOBIAN,
+    METHODS,
+    described,
+    labelled,
+    levels,
+    listed,
+    noun,
+    scale,
+)
 
 _LABELS = ("sweep", "policy", "sampler", "status", *AXES)
 _NUMBERS = ("trial", "experiments", "interventions", "relative_error", "shd", "fvs")
@@ -100,13 +113,23 @@ class Sweep:
         varying = self.axes + ["policy"] * ("arm" not in last and len(self.levels["policy"]) > 1)
         return [column for column in varying if column not in ("nodes", *last)] + list(last)
 
+    def methods(self) -> Iterator[tuple[str, "Sweep"]]:
+        """The sweep split by the methods it compares, each named as in "With targets 2: "."""
+        keys = [axis for axis in METHODS if axis in self.axes]
+        if not keys:
+            yield "", self
+            return
+        for labels, rows in self.rows.groupby(keys, observed=True):
+            setting = described(dict(zip(keys, labels, strict=True)))
+            yield f"With {setting}: ", replace(self, rows=rows)
+
     def where(self, chosen: pd.Series) -> "Sweep":
         return self if chosen.all() else replace(self, rows=self.rows[chosen])
 
     def with_columns(self, **columns: pd.Series) -> "Sweep":
         return replace(self, rows=self.rows.assign(**columns))
 
-    def caveats(self, shown: list[str]) -> str:
+    def caveats(self, shown: Sequence[str]) -> str:
         """What a reader must know of a summary that tells apart only the `shown` columns."""
         pooled = [self.extent(axis) for axis in self.axes if axis not in shown]
         text = f" Pooled over {listed(pooled)}." if pooled else ""

@@ -93,7 +93,9 @@ def as_markdown(table: Table) -> str:
 def as_latex(table: Table, label: str) -> str:
     """Floats that need only booktabs. A wide one shrinks to the line if graphicx is loaded."""
     shown = table.shown
-    widths = [max([*map(len, shown[name]), *map(len, name.split())]) for name in shown]
+    widths = [
+        max([*map(len, shown[name]), *map(len, name.split()), min(len(name), 7)]) for name in shown
+    ]
     kinds = ["l" if place < table.labels else "r" for place in range(len(widths))]
     for place in range(table.labels):
         if widths[place] > _LONGEST_CELL:
@@ -114,7 +116,7 @@ def as_latex(table: Table, label: str) -> str:
         body = shown[start : start + _ROWS_PER_PAGE].to_numpy()
         lines += [
             r"\begin{table}[tp]",
-            r"\centering",
+            r"\centering\setlength{\belowcaptionskip}{4pt}",
             rf"\caption{{{escaping.latex(caption)}}}"
             + ("" if start else rf"\label{{tab:{label}}}"),
             r"\small\setlength{\tabcolsep}{4pt}",

@@ -8,14 +8,14 @@ from typing import Any
 import pandas as pd
 
 from analysis import style
-from analysis.axes import noun
+from analysis.axes import METHODS, noun
 from analysis.estimates import Groups
 from analysis.exhibits import Chart, Measure
 from analysis.results import Sweep
 
 MOST_PANELS = 12  # fill a page
 _MOST_SERIES = 7
-_NEVER_POOLED = ("arm", "policy", "ica", "targets")  # a mean over these describes no method at all
+_NEVER_POOLED = ("arm", "policy", *METHODS)
 
 
 @dataclass(frozen=True)
@@ -112,6 +112,8 @@ def along(sweep: Sweep, *preferred: str) -> str:
     """The axis to plot against: a preferred one, or the richest numeric one, or any, or none."""
     richest = sorted(sweep.axes, key=lambda axis: -len(sweep.levels[axis]))
     numeric = [axis for axis in (*preferred, *richest) if axis in sweep.numeric_axes]
+    if numeric and len(sweep.levels[numeric[0]]) == 2 and len(sweep.levels[richest[0]]) > 4:
+        return richest[0]  # two points make a poor curve, and there would be many of them
     return next(iter(numeric + richest), "arm")
 
 

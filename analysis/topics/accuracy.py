@@ -34,9 +34,7 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     if set(sweep.axes) - {"nodes"}:
         yield from _curves(sweep)
     if len(sweep.numeric_axes) > 1:
-        yield from heat_maps(
-            sweep, "error-heat-map", _CLOSE, "close", " Unfinished runs are misses."
-        )
+        yield from heat_maps(sweep, "error-heat-map", _CLOSE, "close", _misses(sweep))
     yield _table(sweep)
 
 
@@ -45,6 +43,11 @@ def range_counts(groups: Groups) -> list[np.ndarray]:
     errors = groups.rows.relative_error
     edges = (0, CLOSE, 0.15, 0.25, np.inf)
     return [groups.total(errors.between(*ends, inclusive="left")) for ends in pairwise(edges)]
+
+
+def _misses(sweep: Sweep) -> str:
+    count = sweep.rows.unfinished.sum()
+    return f" Unfinished runs ({count:,}) count as misses, with infinite error." if count else ""
 
 
 def _finding(sweep: Sweep) -> Finding:
@@ -57,8 +60,7 @@ def _finding(sweep: Sweep) -> Finding:
         f"with a relative error below {CLOSE}, and {percent(mode.exact)} on the exact graph."
         for mode in shares.itertuples()
     )
-    misses = f" Unfinished runs ({sweep.rows.unfinished.sum():,}) count as misses."
-    return Finding(" ".join(parts), misses + sweep.caveats(["ica"]))
+    return Finding(" ".join(parts), _misses(sweep) + sweep.caveats(["ica"]))
 
 
 def _histograms(sweep: Sweep) -> Iterator[Chart]:
@@ -91,11 +93,7 @@ def _curves(sweep: Sweep) -> Iterator[Chart]:
         _CLOSE: view.groups.share(rows.close),
         Measure("Exact graph", "share"): view.groups.share(rows.exact),
     }
-    note = (
-        "Bars: quartiles of errors, 95% Wilson intervals of shares. "
-        f"Unfinished runs ({rows.unfinished.sum():,}) count as misses with infinite error, "
-        "which is off the scale."
-    )
+    note = "Bars: quartiles of errors, 95% Wilson intervals of shares." + _misses(sweep)
     yield from view.charts("error", f"Accuracy {view.against}", note, estimates)
 
 

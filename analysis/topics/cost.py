@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analysis import style
-from analysis.axes import ABSENT, noun
+from analysis.axes import ABSENT, METHODS, noun
 from analysis.estimates import Groups
 from analysis.exhibits import Chart, Exhibit, Finding, Measure, Table
 from analysis.results import Sweep
@@ -19,7 +19,7 @@ _MOST_SIZES = 6  # with lines of their own in the table
 
 
 def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
-    yield from _findings(sweep)
+    yield _finding(sweep)
     views = [_arranged(sweep, along(sweep, *preferred)) for preferred in (["nodes"], [])]
     main = min(views, key=lambda view: len(view.pooled))
     yield from _charts(main, unit(sweep).lower())
@@ -53,7 +53,7 @@ def add_ratio(columns: Columns, groups: Groups) -> None:
     proven = groups.total(rows.fvs_open) == 0
     columns.add(
         "Ratio to FVS",
-        _exact_or_range(least, most, proven),
+        _exact_or_range(least, most, proven, digits=3),
         ratio_to_fvs=least.value.where(proven),
         ratio_to_fvs_se=least.se.where(proven),
         ratio_to_fvs_at_least=least.value,
@@ -142,33 +142,34 @@ def _table(sweep: Sweep) -> Table:
     return columns.table("summary", f"{unit(sweep)} by policy", caption + sweep.caveats(keys))
 
 
-def _exact_or_range(low: pd.DataFrame, high: pd.DataFrame, proven: np.ndarray) -> list[str]:
+def _exact_or_range(
+    low: pd.DataFrame, high: pd.DataFrame, proven: np.ndarray, digits: int = 2
+) -> list[str]:
     def cell(least: float, error: float, most: float, exact: bool) -> str:
         if exact or fixed(least) == UNKNOWN:
-            return plus_minus(least, error)
+            return plus_minus(least, error, digits)
         return f"≥ {fixed(least)}" if fixed(most) == UNKNOWN else f"{fixed(least)} to {fixed(most)}"
 
     return list(map(cell, low.value, low.se, high.value, proven))
 
 
-def _findings(sweep: Sweep) -> Iterator[Finding]:
-    rows = sweep.rows
-    keys: list[str] = [axis for axis in ("ica", "targets") if axis in sweep.axes]
-    groups = Groups(rows, [*keys, "arm"])
-    means = groups.mean(rows.experiments)
+def _finding(sweep: Sweep) -> Finding:
+    if sweep.rows.unfinished.all():
+        return Finding("No run finished, so nothing is known of the cost.", alarming=True)
+    costs = " ".join(f"{method}{_costs(part.rows)}." for method, part in sweep.methods())
+    stop = "." if set(METHODS) & set(sweep.axes) else ":"
+    text = f"Mean {unit(sweep).lower()} ± standard error{stop} {costs}"
+    return Finding(text, charge(sweep) + sweep.caveats(METHODS))
+
+
+def _costs(rows: pd.DataFrame) -> str:
+    groups = Groups(rows, ["arm"])
     ratios = groups.ratio(rows.interventions.where(rows.single_target), rows.fvs_lower_bound)
-    means["ratio"], means["open"] = ratios.value, groups.total(rows.fvs_open) > 0
-    if means.unfinished.sum() == len(rows):
-        yield Finding("No run finished, so nothing is known of its cost.", alarming=True)
-        return
-    parts = []
-    for labels, arms in means.groupby(keys, observed=True) if keys else [((), means)]:
-        costs = ", ".join(
-            f"{arm.arm} {plus_minus(arm.value, arm.se)}"
-            + (f" ({'at most ' * arm.open}{fixed(arm.ratio)} × FVS)" if arm.ratio >= 0 else "")
-            for arm in arms.sort_values("value", kind="stable").itertuples()
-        )
-        setting = ", ".join(f"{noun(key)} {label}" for key, label in zip(keys, labels, strict=True))
-        parts.append(f"with {setting}, {costs}" if setting else costs)
-    text = f"Mean {unit(sweep).lower()} ± standard error: {'; '.join(parts)}."
-    yield Finding(text, charge(sweep) + sweep.caveats(keys))
+    arms = groups.mean(rows.experiments).assign(
+        ratio=ratios.value, open=groups.total(rows.fvs_open) > 0
+    )
+    return ", ".join(
+        f"{arm.arm} {plus_minus(arm.value, arm.se)}"
+        + (f" ({'at most ' * arm.open}{fixed(arm.ratio)} × FVS)" if arm.ratio >= 0 else "")
+        for arm in arms.sort_values("value", kind="stable").itertuples()
+    )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
-from analysis.axes import labelled, listed
+from analysis.axes import METHODS, labelled, listed
 from analysis.estimates import Groups, confident
 from analysis.exhibits import Chart, Exhibit, Finding, Measure, Table
 from analysis.results import Sweep
@@ -39,21 +39,30 @@ def _paired(sweep: Sweep) -> tuple[Sweep, str]:
 
 
 def _findings(sweep: Sweep, reference: str) -> Iterator[Finding]:
-    differences = confident(Groups(sweep.rows, ["arm"]).mean(sweep.rows.difference))
-    differences = differences[(differences.arm != reference) & differences.se.notna()]
-    verdicts = {
-        "Fewer": differences.high < 0,
-        "No clear difference": (differences.low <= 0) & (differences.high >= 0),
-        "More": differences.low > 0,
-    }
     parts = [
-        f" {verdict}: {listed(f'{x.arm} {_interval(x)}' for x in differences[met].itertuples())}."
-        for verdict, met in verdicts.items()
-        if met.any()
+        f" {method}{verdicts}."
+        for method, part in sweep.methods()
+        if (verdicts := _verdicts(part.rows, reference))
     ]
     if parts and not sweep.rows.unfinished.all():
-        opening = f"{unit(sweep)} minus those of {reference} on the same graph, with 95% intervals."
-        yield Finding(opening + "".join(parts), charge(sweep) + sweep.caveats([]))
+        stop = "." if set(METHODS) & set(sweep.axes) else ":"
+        opening = f"{unit(sweep)} compared with {reference} on the same graphs [95% interval]{stop}"
+        yield Finding(opening + "".join(parts), charge(sweep) + sweep.caveats(METHODS))
+
+
+def _verdicts(rows: pd.DataFrame, reference: str) -> str:
+    arms = confident(Groups(rows, ["arm"]).mean(rows.difference))
+    arms = arms[arms.arm != reference]
+    verdicts = {
+        "fewer": arms.high < 0,
+        "no clear difference": (arms.low <= 0) & (arms.high >= 0),
+        "more": arms.low > 0,
+    }
+    return "; ".join(
+        f"{verdict} for {listed(f'{x.arm} {_interval(x)}' for x in arms[met].itertuples())}"
+        for verdict, met in verdicts.items()
+        if met.any()
+    )
 
 
 def _charts(sweep: Sweep, reference: str) -> Iterator[Chart]:
@@ -76,7 +85,7 @@ def _table(sweep: Sweep, reference: str) -> Table:
     difference = confident(groups.mean(rows.difference))
     columns = Columns(groups.counts, keys)
     columns.add(
-        "Difference [95% CI]",
+        "Difference [95% interval]",
         ("reference" if x.arm == reference else _interval(x) for x in difference.itertuples()),
         pairs=groups.total(rows.difference.notna()),
         difference=difference.value,

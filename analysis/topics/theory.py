@@ -27,6 +27,7 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     if (repeats > 0).any():
         audited = _scored(sweep.where(repeats > 0))
         scope = f" {len(audited.rows):,} of the sweep's {len(sweep.rows):,} runs have this audit."
+        scope *= not (repeats > 0).all()
         yield _finding(audited)
         yield from _charts(audited)
         yield _table(audited, scope)

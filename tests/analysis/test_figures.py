@@ -1,3 +1,4 @@
+import itertools
 import re
 
 import matplotlib
@@ -18,12 +19,18 @@ def chart(kind):
         return shown(cost, frame.assign(fvs_optimal=frame.nodes < 30)).charts["interventions"]
     if kind == "dots":
         return shown(policies, made_up(arms=(*PAPER_ARMS, OWN))).charts["paired"]
+    if kind == "dots on a log scale":
+        frame = made_up(ica="fastica", noise=list("abcde"), samples=[500, 900])
+        frame["relative_error"] = np.logspace(-6, 0, len(frame))
+        return shown(accuracy, frame).charts["error"]
     frame = made_up(ica=["fastica", "calibrated"], samples=[500, 90000], nodes=[4, 8])
     return shown(accuracy, stopped(frame, frame.samples == 500)).charts[kind]
 
 
 @pytest.mark.parametrize("width", [style.FULL_WIDTH, style.COLUMN_WIDTH])
-@pytest.mark.parametrize("kind", ["lines", "dots", "error", "error-histogram", "error-heat-map"])
+@pytest.mark.parametrize(
+    "kind", ["lines", "dots", "dots on a log scale", "error", "error-histogram", "error-heat-map"]
+)
 def test_nothing_is_cut_off_and_no_legend_covers_data(kind, width):
     with style.house_style():
         figure = figures.draw(chart(kind), width)
@@ -34,6 +41,11 @@ def test_nothing_is_cut_off_and_no_legend_covers_data(kind, width):
         assert page.contains(*ink.min)
         assert page.contains(*ink.max)
         assert figure.get_figheight() < 9
+        for axes in figure.axes:
+            low, high = axes.get_xlim()
+            ticks = [x for x in axes.get_xticklabels() if low <= x.get_position()[0] <= high]
+            boxes = [tick.get_window_extent() for tick in ticks]
+            assert not any(one.overlaps(other) for one, other in itertools.pairwise(boxes))
         for legend in figure.legends:
             assert not any(legend.get_window_extent().overlaps(x.bbox) for x in figure.axes)
 

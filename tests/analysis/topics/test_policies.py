@@ -21,7 +21,7 @@ def test_differences_are_paired_by_trial_whatever_the_order_of_the_rows():
     assert (line.pairs, line.fewer) == (29, (pairs.prior < pairs.adaptive).sum())
     own = frame[frame.policy == "prior"]
     assert line.ratio_to_fvs == pytest.approx(own.interventions.sum() / own.fvs.sum())
-    assert "More: prior +" in exhibits.text
+    assert "more for prior +" in exhibits.text
     assert "paired" in exhibits.charts
 
 
