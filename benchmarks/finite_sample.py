@@ -100,7 +100,7 @@ def soft() -> Iterator[Line]:
 
 
 def alarms() -> Iterator[Line]:
-    """The share of observational data sets that draw any warning."""
+    """The share of observational data sets whose flaw is named in a warning."""
 
     def two_gaussian(noise: Floats, rng: np.random.Generator) -> None:
         noise[:, :2] = rng.standard_normal((len(noise), 2))
@@ -111,7 +111,11 @@ def alarms() -> Iterator[Line]:
     def non_linear(noise: Floats, rng: np.random.Generator) -> None:
         noise[:, 2] += 0.5 * np.abs(noise[:, 3])
 
-    for flaw in (two_gaussian, confounded, non_linear):
+    for flaw, words in (
+        (two_gaussian, "cannot be told from Gaussian"),
+        (confounded, "not independent"),
+        (non_linear, "not independent"),
+    ):
         line = {"flaw": flaw.__name__.replace("_", " ")}
         for samples in (500, 2000, 20_000):
             warned = []
@@ -120,7 +124,8 @@ def alarms() -> Iterator[Line]:
                 system = np.eye(6) - lab.weights
                 noise = lab.observe() @ system.T
                 flaw(noise, rng)
-                warned.append(bool(Designer(np.linalg.solve(system, noise.T).T).warnings))
+                designer = Designer(np.linalg.solve(system, noise.T).T)
+                warned.append(words in " ".join(designer.warnings))
             line[f"{samples:,} samples"] = share(warned)
         yield line
 

@@ -46,7 +46,7 @@ def sparse_fit(dense: Separation, data: Whitened, error_level: float) -> SparseF
     """Prune each row on its own, then revise the support in the joint model until it stays."""
     variables = len(dense.unmixing)
     critical = chdtri(1, error_level / max(1, variables * (variables - 1)))  # Bonferroni
-    rows: Floats = np.linalg.solve(data.colouring.T, dense.after(dense.newton_step()).T).T
+    rows = np.linalg.solve(data.colouring.T, dense.after(dense.newton_step()).T).T.astype(float)
     support = _pruned(rows, dense, critical)
     current, tried = dense, {support.tobytes()}
     on_support, pace, previous = False, 1.0, np.zeros_like(rows)
