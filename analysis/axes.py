@@ -50,7 +50,7 @@ _LAST = ("per-component", "any", *_NULLS.values(), ABSENT)
 def labelled(axis: str, values: pd.Series) -> pd.Categorical:
     """A column of any type as text, in an order that does not depend on the order of the rows."""
     codes, uniques = pd.factorize(values)
-    labels = [_label(axis, value) for value in uniques] + [_NULLS.get(axis, ABSENT)]
+    labels = [_label(axis, value) for value in (*uniques, None)]  # a null has the code −1
     ordered = sorted({*labels, ABSENT}, key=_rank)
     places = {label: place for place, label in enumerate(ordered)}
     recoded = np.array([places[label] for label in labels], dtype=np.int32)[codes]
@@ -93,6 +93,8 @@ def listed(words: Iterable[str]) -> str:
 
 
 def _label(axis: str, value: Any) -> str:
+    if pd.isna(value):
+        return _NULLS.get(axis, ABSENT)
     if isinstance(value, str):
         return JACOBIAN if (axis, value) == ("ica", "jacobian") else value
     return str(int(value)) if float(value).is_integer() else repr(float(value))

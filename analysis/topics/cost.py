@@ -86,7 +86,7 @@ def _charts(view: View, name: str) -> Iterator[Chart]:
     if view.x == "targets":
         columns[_VARIABLES] = "interventions"
     estimates = {
-        measure: pd.concat([view.groups.mean(sweep.rows[column]), bound])
+        measure: pd.concat([view.groups.mean(sweep.rows[column]), *[bound] * (len(bound) > 0)])
         for measure, column in columns.items()
     }
     note = "Mean ± 1 standard error." + charge(sweep)
