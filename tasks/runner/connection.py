@@ -24,6 +24,7 @@ _QUIET: dict[str, Any] = {"logging_level": logging.ERROR, "log_to_driver": False
 _LONGEST_TEMPORARY_FOLDER = 12  # about 90 bytes follow, and a socket's path may have 103
 _CONNECT_SECONDS = 10
 _SPARE_TASKS = 64  # the autoscaler adds nodes only for tasks that wait
+_MOST_WORKERS_PER_CORE = 8
 _MIB = 2**20
 
 
@@ -103,6 +104,11 @@ def loopback_only(home: Path) -> Iterator[None]:
 
 @contextmanager
 def _embedded(workers: int) -> Iterator[None]:
+    if workers > _MOST_WORKERS_PER_CORE * local_cores():
+        raise ValueError(
+            f"workers: {workers:,} would swamp this machine's {local_cores()} cores. "
+            "Ask for fewer, or give the address of a cluster."
+        )
     with private_home() as home, closing(Janitor(home)) as janitor:
         try:
             with loopback_only(home):

@@ -2,17 +2,20 @@
 
 import signal
 import threading
+import time
 from types import FrameType
 from typing import Self
 
+ECHO_SECONDS = 1.0  # `timeout` and other wrappers deliver one signal twice
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 class Interruption:
-    """Notes the first signal, for `check` to raise. A second one raises at once."""
+    """Notes the first signal, for `check` to raise. A later one raises at once."""
 
     def __init__(self) -> None:
         self._received: int | None = None
+        self._received_at = 0.0
         self._handlers = {number: signal.getsignal(number) for number in _SIGNALS}
         self._can_listen = threading.current_thread() is threading.main_thread()
 
@@ -39,7 +42,7 @@ class Interruption:
             raise SystemExit(128 + self._received)
 
     def _note(self, number: int, _: FrameType | None) -> None:
-        impatient = self._received is not None
-        self._received = number
-        if impatient:
+        if self._received is None:
+            self._received, self._received_at = number, time.monotonic()
+        elif time.monotonic() - self._received_at >= ECHO_SECONDS:
             self.check()

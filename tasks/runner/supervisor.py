@@ -93,7 +93,7 @@ class _Child:
         self, payload: bytes, objection: Callable[[int], str | None]
     ) -> Finished | Fault | Refusal:
         begun = 0
-        with contextlib.suppress(EOFError, ConnectionError, psutil.NoSuchProcess):
+        with contextlib.suppress(EOFError, OSError, psutil.NoSuchProcess):
             self._channel.send_bytes(payload)
             while not self._channel.poll(_POLL_SECONDS):
                 begun += self._new_ticks()

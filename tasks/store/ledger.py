@@ -10,8 +10,6 @@ from numpy.typing import NDArray
 
 from tasks.grid import Arm, Cell
 
-LEDGER_COLUMNS = ("trial_id", "trial", "policy", "sampler", "status")
-
 
 class Ledger:
     """Numbers the rows of a grid by cell, then trial, then arm, and ticks off the stored ones."""

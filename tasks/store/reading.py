@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from tasks.columns import SCHEMA
 from tasks.grid import cells
-from tasks.store.ledger import LEDGER_COLUMNS, Ledger
+from tasks.store.ledger import Ledger
 from tasks.store.manifest import Manifest, read_manifest
 from tasks.store.ownership import is_running
 from tasks.store.parts import read_parts
@@ -38,7 +38,7 @@ def survey(folder: Path) -> Survey:
 
 def read_rows(folder: Path, grid: Ledger, omit: Sequence[str] = ()) -> pa.Table:
     """The stored rows of `grid`, in its order: by cell, then trial, then arm."""
-    names = [name for name in SCHEMA.names if name not in omit or name in LEDGER_COLUMNS]
+    names = [name for name in SCHEMA.names if name not in omit]
     parts = [rows for _, rows in read_parts(folder, _warn_of_damage, names)]
     if not parts:
         return SCHEMA.empty_table().select(names)

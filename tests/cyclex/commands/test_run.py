@@ -101,6 +101,12 @@ def test_an_address_where_nothing_listens_is_refused():
                 cyclex.run("quick", address=address)
 
 
+@pytest.mark.parametrize("workers", [0, 1.5, 100_000])
+def test_an_impossible_number_of_workers_is_refused(workers):
+    with pytest.raises(ValueError, match="workers"):
+        cyclex.run("quick", workers=workers)
+
+
 @pytest.mark.parametrize("read", [cyclex.load, cyclex.report])
 def test_a_folder_that_is_no_study_is_named(read):
     with pytest.raises(ValueError, match="runs is not a study"):

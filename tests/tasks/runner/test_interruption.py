@@ -2,18 +2,23 @@ import signal
 
 import pytest
 
-from tasks.runner.interruption import Interruption
+from tasks.runner import interruption
 
 
 @pytest.mark.parametrize(
     ("number", "error"), [(signal.SIGINT, KeyboardInterrupt), (signal.SIGTERM, SystemExit)]
 )
-@pytest.mark.parametrize("signals", [1, 2])
-def test_a_first_signal_waits_and_a_second_does_not(number, error, signals):
+@pytest.mark.parametrize(
+    ("signals", "echo_seconds", "waits"), [(1, 0, True), (2, 60, True), (2, 0, False)]
+)
+def test_a_signal_and_its_echo_wait_but_a_later_one_does_not(
+    number, error, signals, echo_seconds, waits, monkeypatch
+):
+    monkeypatch.setattr(interruption, "ECHO_SECONDS", echo_seconds)
     handler, finished = signal.getsignal(number), False
-    with pytest.raises(error), Interruption():
+    with pytest.raises(error), interruption.Interruption():
         for _ in range(signals):
             signal.raise_signal(number)
         finished = True
-    assert finished == (signals == 1)
+    assert finished == waits
     assert signal.getsignal(number) == handler
