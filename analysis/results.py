@@ -68,8 +68,10 @@ def _score(rows: pd.DataFrame, size: np.ndarray) -> None:
 
     # Leaving a run out, or counting only what it spent, would reward a policy for giving up.
     rows["finished_experiments"] = rows.experiments.where(finished)
+    # An undecided run that has a graph is no such case: no policy could have gone further.
+    rows["charged"] = ~finished & ~((rows.status == "undecided") & rows.shd.notna())
     for column in ("experiments", "interventions"):
-        rows[column] = rows[column].where(finished, np.fmax(rows[column], size))
+        rows[column] = rows[column].mask(rows.charged, np.fmax(rows[column], size))
 
     rows["single_target"] = rows.targets == "1"
     rows["fvs_open"] = rows.fvs.notna() & (rows.fvs_optimal != 1)

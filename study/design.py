@@ -55,10 +55,14 @@ class Design:
         self._spent[targets[0]] |= len(targets) == 1
         self._suggestion = None
 
+    @property
+    def graph_is_settled(self) -> bool:
+        """Whether the members left differ only in rows that no experiment tells apart."""
+        return all(self._has_only_twins(v) for block in self.candidates.blocks() for v in block)
+
     def what_stays_open(self) -> str:
-        blocks = self.candidates.blocks()
-        groups = "; ".join(map(self._named, blocks))
-        if all(self._has_only_twins(variable) for block in blocks for variable in block):
+        groups = "; ".join(map(self._named, self.candidates.blocks()))
+        if self.graph_is_settled:
             return (
                 "the graph is settled, but not whose mechanism is whose, "
                 f"since these variables' rows have the same support: {groups}"

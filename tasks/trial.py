@@ -166,7 +166,11 @@ class Trial:
             return {"status": "identified", "message": "; ".join(notes), **vars(marks)}
         if design.suggest():
             return {"status": "budget", "message": "; ".join(notes)}
-        return {"status": "undecided", "message": "; ".join([design.what_stays_open(), *notes])}
+        outcome: Row = {"message": "; ".join([design.what_stays_open(), *notes])}
+        if design.graph_is_settled:
+            any_member = design.candidates.weights(next(design.candidates.members()))
+            outcome["shd"] = score(any_member, self.lab.weights, weights_count=False).shd
+        return outcome | {"status": "undecided"}
 
     def _audit(self, arm: Arm, classes: list[EquivalenceClass]) -> Row:
         rng = np.random.default_rng(self._seed("audit", arm.sampler, self._cell.settings.draws))

@@ -38,11 +38,15 @@ def unit(sweep: Sweep) -> str:
 
 def charge(sweep: Sweep) -> str:
     """The sentence that goes with every mean cost, if it matters."""
-    unfinished = int(sweep.rows.unfinished.sum())
-    if not unfinished:
-        return ""
-    count = f"{unfinished:,} of {len(sweep.rows):,}"
-    return f" Unfinished runs ({count}) count as one experiment per node."
+    charged = int(sweep.rows.charged.sum())
+    settled = int(sweep.rows.unfinished.sum()) - charged
+    total = f"of {len(sweep.rows):,}"
+    text = f" Unfinished runs ({charged:,} {total}) count as one experiment per node." * (
+        charged > 0
+    )
+    if settled:
+        text += f" Runs that settled only the graph ({settled:,} {total}) count as what they spent."
+    return text
 
 
 def add_ratio(columns: Columns, groups: Groups) -> None:

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import networkx as nx
 
+from cyclex.packages import claim
+
 _SEPARATORS = {".csv": ",", ".tsv": "\t", ".edges": " ", ".txt": " "}
 _PICTURES = (".png", ".svg", ".pdf")
 _SUFFIXES = (*_SEPARATORS, ".graphml", *_PICTURES)
@@ -28,6 +30,7 @@ def write_graph(
     if suffix == ".graphml":
         nx.write_graphml(graph, path)
     elif suffix in _PICTURES:
+        claim("analysis")
         from analysis.drawings import draw_graph
 
         draw_graph(list(graph.edges(data="weight")), list(graph), path, undecided=undecided)

@@ -68,6 +68,7 @@ def test_rows_of_equal_support_end_undecided_and_say_so():
     assert set(rows.status) == {"undecided"}
     assert rows.message.str.contains("same support: x0, x1").all()
     assert not rows.experiments.any()
+    assert (rows.shd == 0).all()
 
 
 def test_own_policies_run_and_their_errors_are_rows(tmp_path, monkeypatch):

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from analysis.topics import cost
-from tests.analysis.frames import PAPER_ARMS, made_up, shown, stopped
+from tests.analysis.frames import PAPER_ARMS, made_up, shown, stopped, sweeps_of
 
 LINE, BAND = "FVS (lower bound)", "FVS (known only within bounds)"
 
@@ -74,3 +74,12 @@ def test_graph_files_are_listed_with_their_sizes():
     exhibits = shown(cost, files.assign(density=None))
     assert exhibits.charts["interventions"].x == "graph"
     assert exhibits.tables["summary"].data.nodes.tolist() == ["5", "50"]
+
+
+def test_a_run_that_settled_only_the_graph_counts_as_what_it_spent():
+    frame = made_up(trials=2, ica="jacobian")
+    frame = stopped(frame, frame.trial >= 0, "undecided", spent=3)
+    frame.loc[0, "shd"] = 0
+    (sweep,) = sweeps_of(frame)
+    assert sweep.rows.experiments.tolist() == [3, 10]
+    assert cost.charge(sweep).count("(1 of 2)") == 2
