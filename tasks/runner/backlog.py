@@ -14,9 +14,9 @@ from tasks.runner.batch import Batch, Stretch
 from tasks.runner.messages import Fault, Finished
 from tasks.store.ledger import Ledger
 
-BATCH_SECONDS = 3.0
-CUTOFF_SECONDS = 5.0  # with the store's flushing, this bounds the work that a kill can lose
-_SHORTEST_SECONDS = 0.1
+BATCH_SECONDS = 4.0
+CUTOFF_SECONDS = 6.0  # with the store's flushing, this bounds the work that a kill can lose
+_SHORTEST_SECONDS = 0.5
 _FIRST_ROWS = 8  # until a batch has been timed
 _MOST_ROWS = 5_000
 _MEMORY = 0.9  # the weight that earlier timings keep at each new one
@@ -39,8 +39,8 @@ class Backlog:
         stretches = []
         while room > 0 and self:
             stretch = self._returned.popleft() if self._returned else next(self._fresh)
-            stretch, rest = stretch.split(math.ceil(room / len(stretch.arms)))
-            if rest.trials:
+            if stretch.rows >= room + len(stretch.arms):
+                stretch, rest = stretch.split(math.ceil(room / len(stretch.arms)))
                 self._returned.appendleft(rest)
             stretches.append(stretch)
             self._waiting_rows -= stretch.rows

@@ -40,10 +40,9 @@ class Batch:
 
     def split(self, count: int) -> tuple[list[Stretch], list[Stretch]]:
         """The first `count` trials, and the rest."""
-        heads, tails = [], []
-        for stretch in self.stretches:
-            head, tail = stretch.split(count)
-            count -= len(head.trials)
-            heads += [head] if head.trials else []
-            tails += [tail] if tail.trials else []
-        return heads, tails
+        for at, stretch in enumerate(self.stretches):
+            if count < len(stretch.trials):
+                head, tail = stretch.split(count)
+                return [*self.stretches[:at], head], [tail, *self.stretches[at + 1 :]]
+            count -= len(stretch.trials)
+        return self.stretches, []

@@ -116,5 +116,8 @@ def _decode(content: bytes, columns: Sequence[str] | None = None) -> pa.Table:
 
 def _write(path: Path, table: pa.Table) -> None:
     sink = pa.BufferOutputStream()
-    pq.write_table(table, sink, compression="zstd", write_page_checksum=True)
+    # Every part mixes all the cells, so statistics would let a reader skip nothing.
+    pq.write_table(
+        table, sink, compression="zstd", write_page_checksum=True, write_statistics=False
+    )
     replace_file(path, memoryview(sink.getvalue()))
