@@ -14,9 +14,20 @@ from study.ica.protocol import Options
 from study.matrices import checked_targets, sample_matrix
 from study.policies import make_policy
 from study.policies.own import PolicyFunction
-from study.target_sets import checked_rule
+from study.target_sets import PER_COMPONENT, checked_rule
 
 IS_SOFT = {"perfect": False, "soft": True}
+
+
+def conflict(ica: str, policy: object, rule: int | str, soft: bool) -> str | None:
+    """Why these options do not go together, if they do not."""
+    if ica == "jacobian" and soft:
+        return "intervention: 'soft' changes no support, which is all that ica = 'jacobian' sees"
+    if ica == "jacobian" and policy == "prior":
+        return "policy: 'prior' ranks by weights, which ica = 'jacobian' does not give"
+    if policy == "optimal" and rule not in (1, PER_COMPONENT):
+        return "targets: the policy 'optimal' plans one target at a time; use 1 or 'per-component'"
+    return None
 
 
 class Designer:
@@ -51,6 +62,9 @@ class Designer:
         self._mode = choose("ica", ica, MODES)
         soft = choose("intervention", intervention, IS_SOFT)
         rule = checked_rule(targets)
+        if reason := conflict(ica, policy, rule, soft):
+            raise ValueError(reason)
+        names = None if names is None else list(names)
         chooser = make_policy(policy, sampler, draws, prior, np.random.default_rng(seed))
         self._columns = list(getattr(observed, "columns", [])) if self._reads_samples else []
         if self._reads_samples:
@@ -59,7 +73,7 @@ class Designer:
         options = Options(seed, names or (), checked_error_level(error_level), soft)
         self._unmixing = self._mode.fit(observed, options)
         candidates = EquivalenceClass(self._unmixing.rows)
-        self._names = _names(names, [], len(candidates._member))
+        self._names = _names(names, [], candidates.variables)
         self._design = Design(candidates, self._unmixing, chooser, rule, self._names)
 
     @property
@@ -95,6 +109,8 @@ class Designer:
 
     def weights(self) -> Floats:
         """The identified `W`, where `W[i, j]` is the effect of `j` on `i`."""
+        if self._mode.reads == "jacobians":
+            raise ValueError("Jacobians give no weights; the graph is `candidates.weights() != 0`")
         if not self.identified:
             raise ValueError("several models are left: see suggest(), or candidates.members()")
         return self.candidates.weights()

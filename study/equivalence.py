@@ -53,6 +53,11 @@ class EquivalenceClass:
         self._revealed: frozenset[int] = frozenset()
 
     @property
+    def variables(self) -> int:
+        """How many there are."""
+        return len(self._member)
+
+    @property
     def identified(self) -> bool:
         """Whether one member is left."""
         return not self._blocks
@@ -74,7 +79,7 @@ class EquivalenceClass:
     def benefits(self, sampler: str = "auto", draws: int = 1000, seed: Seed = 0) -> Floats:
         """The share of members that an intervention on each variable is expected to rule out."""
         estimate = estimator(sampler, draws, np.random.default_rng(seed))
-        benefits = np.zeros(len(self._member))
+        benefits = np.zeros(self.variables)
         for block in self._blocks:
             benefits[block.variables] = block.benefits(estimate(block))
         return benefits
@@ -163,8 +168,8 @@ class EquivalenceClass:
         return None, 0
 
     def _index(self, variable: int) -> int:
-        if not 0 <= operator.index(variable) < len(self._member):
-            raise ValueError(f"variables run from 0 to {len(self._member) - 1}, not {variable}")
+        if not 0 <= operator.index(variable) < self.variables:
+            raise ValueError(f"variables run from 0 to {self.variables - 1}, not {variable}")
         return int(variable)
 
     def _checked(self, member: Sequence[int] | Indices) -> Indices:

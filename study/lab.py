@@ -97,7 +97,7 @@ class Lab:
         raise SimulationError("the equilibrium was not reached; set a smaller `radius`")
 
     def _jacobians(self, kept: Floats, points: Floats, rng: np.random.Generator) -> list[Rows]:
-        """Of the map from variables to noise: one row order for all points, but new scales."""
+        """Of the map from variables to noise, with one row order for all points."""
         rows = self._rows
         row_of_entry = np.arange(self._size).repeat(np.diff(rows.starts))
         order_seed = rng.integers(2**63)
@@ -106,7 +106,6 @@ class Lab:
             # Far out, tanh's slope underflows; it is still not zero.
             slopes = np.cosh(point.clip(-300, 300)) ** (0 if self._model.linear else -2)
             values = np.where(rows.columns == row_of_entry, 1.0, rows.values * slopes[rows.columns])
-            values *= rng.uniform(0.5, 2, self._size)[row_of_entry]
             jacobians.append(
                 rows._replace(values=values).shuffled(kept, np.random.default_rng(order_seed))
             )

@@ -23,7 +23,7 @@ def narrowed(
             return candidates.given(targets[0], own[0])
         except ValueError:
             return None
-    size = len(candidates._member)
+    size = candidates.variables
     is_target, is_own, is_foreign = np.zeros((3, size), bool)
     is_target[list(targets)] = is_own[list(own)] = is_foreign[list(foreign)] = True
     left = copy.copy(candidates)

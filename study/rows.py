@@ -21,6 +21,9 @@ class Rows(NamedTuple):
     def size(self) -> int:
         return len(self.starts) - 1
 
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
+        return self.matrix().toarray()
+
     def matrix(self) -> sparse.csr_array:
         return sparse.csr_array((self.values, self.columns, self.starts), shape=(self.size,) * 2)
 
@@ -59,11 +62,15 @@ def _shuffled(
         drawn = place + int(luck[0, place] * (size - place))
         row, order[drawn] = order[drawn], order[place]
         scale = 3 * luck[1, place] + (-2.0 if luck[1, place] < 0.5 else -1.0)  # ±(0.5 to 2)
+        largest = 0.0
         for entry in range(starts[row], starts[row + 1]):
-            factor = 1.0 if columns[entry] == row else kept[row]
-            if factor:
-                new_columns[filled] = columns[entry]
-                new_values[filled] = values[entry] * factor * scale
+            value = values[entry] if columns[entry] == row else values[entry] * kept[row]
+            if value != 0:
+                new_columns[filled], new_values[filled] = columns[entry], value
+                largest = max(largest, abs(value))
                 filled += 1
+        # Scaled from the diagonal's 1, a row would show which of its entries that was.
+        for entry in range(new_starts[place], filled):
+            new_values[entry] *= scale / largest
         new_starts[place + 1] = filled
     return new_starts, new_columns[:filled], new_values[:filled]

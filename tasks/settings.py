@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 from study.densities import probability_range
+from study.designer import conflict
 from study.ica import MODES
-from study.target_sets import PER_COMPONENT
+from study.ica.protocol import fewest_samples
+from study.target_sets import checked_rule
 
 MAX_NODES = 10_000
 MAX_EDGES = 2_000_000
@@ -53,14 +55,11 @@ def objection(settings: Settings, policies: list[str]) -> str | None:
             return f"nodes: ica = {ica!r} takes at most {MAX_ICA_NODES:,}, not {nodes:,}"
         if samples <= nodes:
             return f"samples: ICA needs more samples than nodes, not {samples} for {nodes}"
+        if ica == "calibrated" and samples < fewest_samples(nodes):
+            return f"samples: 'calibrated' needs {fewest_samples(nodes)} for {nodes} nodes"
         if samples * nodes > MAX_DATA_VALUES:
             return f"samples: samples × nodes is limited to {MAX_DATA_VALUES:,}"
     if settings.mechanism == "nonlinear" and ica != "jacobian":
         return f"mechanism: ica = {ica!r} unmixes linear models; 'nonlinear' needs ica = 'jacobian'"
-    if ica == "jacobian" and settings.intervention == "soft":
-        return "intervention: 'soft' changes no support, which is all that ica = 'jacobian' sees"
-    if ica == "jacobian" and "prior" in policies:
-        return "policy: 'prior' ranks by weights, which ica = 'jacobian' does not give"
-    if "optimal" in policies and settings.targets not in ("1", PER_COMPONENT):
-        return "targets: the policy 'optimal' plans one target at a time; use 1 or 'per-component'"
-    return None
+    rule, soft = checked_rule(settings.targets), settings.intervention == "soft"
+    return next(filter(None, (conflict(ica, policy, rule, soft) for policy in policies)), None)

@@ -164,7 +164,7 @@ class Trial:
             has_weights = self._cell.settings.ica != "jacobian"
             marks = score(design.candidates.weights(), self.lab.weights, has_weights)
             return {"status": "identified", "message": "; ".join(notes), **vars(marks)}
-        if design.suggest():
+        if self._cell.settings.budget is not None and design.suggest():
             return {"status": "budget", "message": "; ".join(notes)}
         outcome: Row = {"message": "; ".join([design.what_stays_open(), *notes])}
         if design.graph_is_settled:

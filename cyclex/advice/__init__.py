@@ -79,6 +79,11 @@ def advise(
         designer.tell(numbers, data)
     files = input_files([observed, *(source for _, source in pairs)])
     found = _advice(designer, names, variables)
+    if found.identified and found.edges and not done:
+        notes.append(
+            "no feedback was found, from observations alone; a very strong loop can pass for a "
+            "one-way effect in reverse, which an experiment on either end would show"
+        )
     warnings = [*sorted(doubts), *found.warnings]
     return replace(found, warnings=warnings, notes=sorted(set(notes)), _inputs=files)
 

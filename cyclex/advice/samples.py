@@ -13,10 +13,8 @@ from cyclex.readers.numbers import Unreadable
 from cyclex.readers.tables import Table
 from cyclex.readers.text import Notify
 from study.arrays import Floats
+from study.ica.protocol import FEWEST_EXPERIMENT_SAMPLES, fewest_samples
 
-_FEWEST_ROWS = 30
-_FEWEST_ROWS_PER_VARIABLE = 5
-_FEWEST_EXPERIMENT_ROWS = 10
 _MOST_FAULTS_SHOWN = 12
 
 
@@ -48,7 +46,7 @@ def chosen_variables(
 
 def observed_samples(table: Table, names: list[str], drop_missing: bool, notify: Notify) -> Floats:
     usable, values, faults = _numbers(table, names, drop_missing, notify)
-    needed = max(_FEWEST_ROWS, _FEWEST_ROWS_PER_VARIABLE * len(usable))
+    needed = fewest_samples(len(usable))
     if len(values) < needed:
         faults.append(_too_few(table, values, f"{needed} for {len(usable)} variables"))
     if len(values) > len(usable) + 2:
@@ -69,8 +67,8 @@ def experiment_samples(
     """The columns that are called `names` in the observations, in that order."""
     own_names = _matching_columns(table, names)
     usable, values, faults = _numbers(table, own_names, drop_missing, notify)
-    if len(values) < _FEWEST_EXPERIMENT_ROWS:
-        faults.append(_too_few(table, values, str(_FEWEST_EXPERIMENT_ROWS)))
+    if len(values) < FEWEST_EXPERIMENT_SAMPLES:
+        faults.append(_too_few(table, values, str(FEWEST_EXPERIMENT_SAMPLES)))
     else:
         clamped = {own_names[names.index(target)] for target in targets}
         for name, varies in zip(usable, _varies(values), strict=True):

@@ -25,6 +25,6 @@ MODES = {
 
 
 def checked_error_level(level: float) -> float:
-    if not 1e-12 <= level <= 0.5:
-        raise ValueError(f"the error level must be from 1e-12 to 0.5, not {level}")
+    if not (isinstance(level, int | float) and 1e-12 <= level <= 0.5):
+        raise ValueError(f"the error level must be from 1e-12 to 0.5, not {level!r}")
     return level

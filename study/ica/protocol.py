@@ -8,6 +8,13 @@ import numpy as np
 
 Targets = tuple[int, ...]
 
+FEWEST_EXPERIMENT_SAMPLES = 10
+
+
+def fewest_samples(variables: int) -> int:
+    """The fewest observations that statistical tests are run on."""
+    return max(30, 5 * variables)
+
 
 class IcaError(ValueError):
     """The data cannot be unmixed. In a study, the trial's status is `failed`."""

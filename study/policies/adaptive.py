@@ -19,7 +19,7 @@ class Adaptive(Policy):
         self._estimates: WeakKeyDictionary[Block, Floats] = WeakKeyDictionary()
 
     def scores(self, candidates: EquivalenceClass) -> Floats:
-        scores = np.full(len(candidates._member), -np.inf)
+        scores = np.full(candidates.variables, -np.inf)
         for block in candidates._blocks:
             scores[block.variables] = block.benefits(self._shares(block))
         return scores.round(9)  # ties must not be broken by rounding errors

@@ -20,7 +20,7 @@ class MaxDegree(Policy):
 
 class MaxDegreePruned(Policy):
     def scores(self, candidates: EquivalenceClass) -> Floats:
-        degrees = np.full(len(candidates._member), -np.inf)
+        degrees = np.full(candidates.variables, -np.inf)
         for block in candidates._blocks:
             degrees[block.variables] = block.degrees
         return degrees

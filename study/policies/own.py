@@ -19,7 +19,7 @@ class Own(Policy):
         self._function = function
 
     def scores(self, candidates: EquivalenceClass) -> Floats:
-        size = len(candidates._member)
+        size = candidates.variables
         answer = np.asarray(self._function(candidates, self.means.rng))
         if answer.shape == () and answer.dtype.kind in "iu" and 0 <= answer < size:
             # The other open variables stand by, in case that one cannot be the target.

@@ -39,7 +39,7 @@ class Prior(Policy):
         self._guesses: WeakKeyDictionary[Block, list[_Guess]] = WeakKeyDictionary()
 
     def scores(self, candidates: EquivalenceClass) -> Floats:
-        scores = np.full(len(candidates._member), -np.inf)
+        scores = np.full(candidates.variables, -np.inf)
         for block in candidates._blocks:
             if block not in self._guesses:
                 self._guesses[block] = self._guess(candidates, block)

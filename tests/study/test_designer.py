@@ -111,6 +111,8 @@ def test_jacobians_give_the_graph_and_leave_only_rows_of_equal_support_open(rule
         for member in designer.candidates.members():
             assert ((designer.candidates.weights(member) != 0) == (lab.weights != 0)).all()
         identified.append(designer.identified)
+    with pytest.raises(ValueError, match="no weights"):
+        designer.weights()
     assert 0 < sum(identified) < 40
 
 
@@ -119,7 +121,7 @@ def test_fastica_recovers_most_models():
     for lab in labs(20, 6, "sparse", ica="fastica"):
         designer, _ = play(lab, "fastica")
         errors.append(score(designer.weights(), lab.weights).relative_error)
-    assert np.mean(np.array(errors) < 0.05) >= 0.5
+    assert np.mean(np.array(errors) < 0.05) >= 0.9
 
 
 def test_an_experiment_that_fits_no_model_is_reported_and_changes_nothing():

@@ -115,8 +115,9 @@ def test_the_oracle_hides_the_order_and_the_scale():
     truth = model()
     places = np.zeros((6, 6))
     for seed in range(600):
-        rows = Lab(truth, seed=seed, answers="rows").observe().matrix().toarray()
+        rows = np.asarray(Lab(truth, seed=seed, answers="rows").observe())
         factors = rows @ np.linalg.inv(np.eye(6) - truth.weights.toarray())
         places += np.abs(factors) > 1e-9
-        assert not np.isclose(np.abs(factors), 1, rtol=1e-9).any()
+        # The sizes come from the row's direction and from luck, not from where its diagonal is.
+        assert np.abs(np.log2(np.abs(rows).max(axis=1))).max() <= 1
     assert np.allclose(places / 600, 1 / 6, atol=0.06)

@@ -74,6 +74,7 @@ def test_equal_values_name_the_same_trials_however_they_are_written():
         ({"graph": "scalefree"}, "graph: .*mean 'scale-free'"),
         ({"policy": "nowhere:pick"}, "policy: found no module 'nowhere'"),
         ({"ica": "fastica", "samples": 5}, "samples: .*more samples than nodes"),
+        ({"ica": "calibrated", "samples": 12}, "samples: .*needs 30"),
         ({"ica": "fastica", "samples": 10**7, "nodes": 500}, "samples: .*limited"),
         ({"mechanism": "nonlinear"}, "mechanism: .*needs ica = 'jacobian'"),
         ({"ica": "jacobian", "intervention": "soft"}, "intervention: "),

@@ -21,12 +21,11 @@ from study.ica.calibrated.whitening import (
     transformed,
     whiten,
 )
-from study.ica.protocol import Evidence, IcaError, Options, Targets
+from study.ica.protocol import FEWEST_EXPERIMENT_SAMPLES, Evidence, IcaError, Options, Targets
 
 __all__ = ["fit"]
 
 _STARTS = 3
-_LEAST_EXPERIMENT = 10  # rows
 _FARTHEST = 1e15  # standard deviations; beyond it, the noise is lost in rounding
 
 
@@ -45,9 +44,9 @@ class Calibrated:
     def examine(self, targets: Targets, data: Any) -> Evidence:
         """No second ICA is needed: the observations' rows are tested on the experiment's data."""
         columns, low, high = finite_columns(data, self.options.names, "an experiment")
-        if columns.shape[1] < _LEAST_EXPERIMENT:
+        if (count := columns.shape[1]) < FEWEST_EXPERIMENT_SAMPLES:
             raise IcaError(
-                f"an experiment needs at least {_LEAST_EXPERIMENT} rows, not {columns.shape[1]}"
+                f"an experiment needs at least {FEWEST_EXPERIMENT_SAMPLES} rows, not {count}"
             )
         if (np.maximum(high - self.mean, self.mean - low) > _FARTHEST * self.scale).any():
             raise IcaError("an experiment's values dwarf the observations': check their units")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import linalg
 
 from study.arrays import Floats
-from study.ica.protocol import IcaError
+from study.ica.protocol import IcaError, fewest_samples
 
 Singles = NDArray[np.float32]
 
@@ -57,7 +57,7 @@ def is_constant(low: Floats, high: Floats, usual_size: Floats | float = 0.0) -> 
 def whiten(observed: Any, names: Sequence[str]) -> Whitened:
     columns, low, high = finite_columns(observed, names, "the observations")
     variables, samples = columns.shape
-    if samples < (needed := max(30, 5 * variables)):
+    if samples < (needed := fewest_samples(variables)):
         raise IcaError(
             f"{samples} rows are too few for {variables} variables: the least is {needed}, and "
             "hundreds or thousands are usual. Collect more rows or choose fewer columns"
