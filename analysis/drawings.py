@@ -70,7 +70,12 @@ def draw_graph(
         write_whole(Path(path), style.encoded(figure, [suffix])[suffix])
 
 
-def draw_trial(true_edges: Sequence[tuple[int, int]], steps: Sequence[Step], path: Path) -> None:
+def draw_trial(
+    true_edges: Sequence[tuple[int, int]],
+    steps: Sequence[Step],
+    path: Path,
+    names: Sequence[str] = (),
+) -> None:
     """Draw the true graph `(source, target)`, the bipartite graph, and the class after each step.
 
     The first step is the observational one, which has no targets.
@@ -79,7 +84,8 @@ def draw_trial(true_edges: Sequence[tuple[int, int]], steps: Sequence[Step], pat
     if not steps:
         raise ValueError("the trial ended before it had a class, so there is nothing to draw")
     with style.house_style():
-        write_whole(Path(path), style.encoded(storyboard(true_edges, steps), [suffix])[suffix])
+        figure = storyboard(true_edges, steps, names)
+        write_whole(Path(path), style.encoded(figure, [suffix])[suffix])
 
 
 def _format(path: Path) -> str:

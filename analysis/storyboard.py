@@ -23,6 +23,7 @@ from analysis.networks import Network, canvas
 _MOST_FRAMES = 30
 _MOST_DRAWN = 300  # nodes of the true graph; past that, only those on cycles
 _MOST_NUMBERED = 60
+_LONGEST_NAME = 7
 _CELLS = {"still possible": style.SKY, "just ruled out": style.VERMILION, "settled": style.BLACK}
 _NODE: dict[str, Any] = {"facecolor": "white", "edgecolor": "#444444", "linewidth": 0.5}
 _TARGET: dict[str, Any] = {"facecolor": "#f7d58b", "edgecolor": style.BLACK, "linewidth": 1.0}
@@ -37,7 +38,10 @@ class Step:
     members: int | None  # None if they are too many to count
 
 
-def storyboard(true_edges: Sequence[tuple[int, int]], steps: Sequence[Step]) -> Figure:
+def storyboard(
+    true_edges: Sequence[tuple[int, int]], steps: Sequence[Step], names: Sequence[str] = ()
+) -> Figure:
+    names = [shortened(str(name), _LONGEST_NAME) for name in names or range(len(steps[0].possible))]
     rows, variables = _order(steps)
     shown = np.unique(np.linspace(0, len(steps) - 1, _MOST_FRAMES).round().astype(int))
     columns = 4 if len(shown) <= 12 else 6
@@ -47,8 +51,8 @@ def storyboard(true_edges: Sequence[tuple[int, int]], steps: Sequence[Step]) -> 
     graphs_height = 2.4 if len(rows) <= 20 else 3.6
     figure = Figure((width, frames_height + graphs_height + 0.3))
 
-    _true_graph(canvas(figure, 0.05, frames_height, 3.6, graphs_height), true_edges, steps)
-    _bipartite(canvas(figure, 3.8, frames_height, 1.6, graphs_height), steps, rows, variables)
+    _true_graph(canvas(figure, 0.05, frames_height, 3.6, graphs_height), true_edges, steps, names)
+    _bipartite(canvas(figure, 3.8, frames_height, 1.4, graphs_height), steps, names)
 
     open_at_first = steps[0].possible.sum(axis=0)[variables] > 1
     title = "The class after each experiment: rows (down) against variables (across)"
@@ -65,9 +69,9 @@ def storyboard(true_edges: Sequence[tuple[int, int]], steps: Sequence[Step]) -> 
         axes = canvas(figure, column * pitch + 0.17, bottom, pitch - 0.24, pitch - 0.24)
         grid = np.ix_(rows, variables)
         _frame(axes, steps[number].possible[grid], steps[shown[max(place - 1, 0)]].possible[grid])
-        axes.set_title(_caption(steps[number], number), size=7, pad=2)
+        axes.set_title(_caption(steps[number], number, names), size=7, pad=2)
         if len(rows) <= 48 / columns:
-            axes.set_xticks(range(len(rows)), map(str, variables))
+            axes.set_xticks(range(len(rows)), (names[variable][:3] for variable in variables))
             axes.set_yticks(range(len(rows)), (f"r{row}" for row in rows))
             axes.tick_params(length=0, pad=1, labelsize=5.5)
     return figure
@@ -81,7 +85,9 @@ def _order(steps: Sequence[Step]) -> tuple[np.ndarray, np.ndarray]:
     return member[variables], variables
 
 
-def _true_graph(axes: Axes, edges: Sequence[tuple[int, int]], steps: Sequence[Step]) -> None:
+def _true_graph(
+    axes: Axes, edges: Sequence[tuple[int, int]], steps: Sequence[Step], names: Sequence[str]
+) -> None:
     graph = nx.empty_graph(len(steps[0].possible), nx.DiGraph)
     graph.add_edges_from(edges)
     loops = [nodes for nodes in nx.strongly_connected_components(graph) if len(nodes) > 1]
@@ -96,7 +102,7 @@ def _true_graph(axes: Axes, edges: Sequence[tuple[int, int]], steps: Sequence[St
     targets = {target for step in steps for target in step.targets}
     paints = [_TARGET if node in targets else _NODE for node in nodes]
     size = float(np.clip(48 / math.sqrt(len(nodes) or 1), 3, 8))
-    network = Network(axes, graph, list(map(str, nodes)), paints, size)
+    network = Network(axes, graph, [names[node] for node in nodes], paints, size)
     weight = float(np.clip(8 / math.sqrt(len(graph.edges) or 1), 0.15, 0.8))
     for source, target in graph.edges:
         cyclic = loop_of.get(nodes[source], -1) == loop_of.get(nodes[target])
@@ -104,7 +110,8 @@ def _true_graph(axes: Axes, edges: Sequence[tuple[int, int]], steps: Sequence[St
         network.arrow(source, target, color=colour, linewidth=weight, zorder=1 + cyclic)
 
 
-def _bipartite(axes: Axes, steps: Sequence[Step], rows: np.ndarray, variables: np.ndarray) -> None:
+def _bipartite(axes: Axes, steps: Sequence[Step], names: Sequence[str]) -> None:
+    rows, variables = _order(steps)
     axes.set_title("Rows and variables (settled: black)")
     count = len(rows)
     axes.set(xlim=(-0.25, 1.25), ylim=(count - 0.4, -0.6))
@@ -117,7 +124,7 @@ def _bipartite(axes: Axes, steps: Sequence[Step], rows: np.ndarray, variables: n
     size = min(7, 280 / count)
     for place in range(count if count <= _MOST_NUMBERED else 0):
         axes.text(-0.04, place, f"r{rows[place]}", ha="right", va="center", size=size)
-        axes.text(1.04, place, str(variables[place]), va="center", size=size)
+        axes.text(1.04, place, names[variables[place]], va="center", size=size)
 
 
 def _frame(axes: Axes, now: np.ndarray, before: np.ndarray) -> None:
@@ -129,8 +136,8 @@ def _frame(axes: Axes, now: np.ndarray, before: np.ndarray) -> None:
     axes.spines[:].set(visible=True, color="#999999")
 
 
-def _caption(step: Step, number: int) -> str:
-    targets = shortened(", ".join(map(str, step.targets)), 11)
+def _caption(step: Step, number: int, names: Sequence[str]) -> str:
+    targets = shortened(", ".join(names[target] for target in step.targets), 11)
     action = f"{number}: do({targets})" if step.targets else "observed"
     return f"{action}\n{_members(step.members)}"
 

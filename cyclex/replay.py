@@ -83,7 +83,7 @@ def _with_code(arm: Arm) -> Arm:
         return arm
     own = load_policy(arm.policy, Path())
     if own.digest != arm.digest:
-        raise ValueError(f"the code of {arm.policy} has changed since the run")
+        raise ValueError(f"the file of {arm.policy} has changed since the run")
     return replace(arm, function=own.function)
 
 
@@ -154,4 +154,4 @@ def _draw(trial: Trial, steps: Steps, picture: Path) -> None:
     from analysis.drawings import Step, draw_trial
 
     drawn = [Step(targets, left.marginals("sinkhorn") > 0, _count(left)) for targets, left in steps]
-    draw_trial(trial.graph.edges(), drawn, picture)
+    draw_trial(trial.graph.edges(), drawn, picture, trial.names)

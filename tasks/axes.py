@@ -29,19 +29,24 @@ _Value = TypeVar("_Value")
 _DEFAULTS = asdict(Settings(nodes=0))
 
 
+def _plain(value: Any) -> Any:
+    """A spec written in Python may hold NumPy values and paths."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
 def _listed(value: Any) -> list[Any]:
     """One value, a list, or a range of whole numbers such as `{ from = 4, to = 40, step = 2 }`."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
     if isinstance(value, list | tuple | range):
         values = value
     elif isinstance(value, dict):
         values = _range(value)
     else:
-        return [os.fspath(value) if isinstance(value, os.PathLike) else value]
+        return [value]
     if values[MAX_COMBINATIONS:]:
         raise ValueError(f"an axis has at most {MAX_COMBINATIONS:,} values")
-    return [item.item() if isinstance(item, np.generic) else item for item in values]
+    return list(map(_plain, values))
 
 
 def _range(table: dict[str, Any]) -> range:
@@ -64,6 +69,8 @@ def _distinct(values: list[Any]) -> list[Any]:
 def _refuse_unknown_keys(table: Any, valid: Iterable[str]) -> None:
     if isinstance(table, dict):
         for key in table:
+            if key == "seed" and key not in valid:
+                raise ValueError("seed: it belongs at the top of the spec, before any [[sweep]]")
             if key not in valid:
                 raise ValueError(unknown("key", key, valid))
 
@@ -109,7 +116,9 @@ class Table(BaseModel):
     @classmethod
     def _known_keys(cls, table: Any) -> Any:
         _refuse_unknown_keys(table, cls.model_fields)
-        return table
+        if not isinstance(table, dict):
+            return table
+        return {key: _plain(value) for key, value in table.items()}
 
 
 def _default(axis: str) -> Any:

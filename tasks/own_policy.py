@@ -1,7 +1,10 @@
 """Load a user's "module:function" as a policy."""
 
 import importlib.util
+import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.machinery import PathFinder
 from pathlib import Path
@@ -28,7 +31,8 @@ def load_policy(name: str, folder: Path) -> OwnPolicy:
     module.__package__ = module_name.rpartition(".")[0] if module_name.count(".") else ""
     sys.modules[module.__name__] = module  # dataclasses look for it while it runs
     try:
-        exec(compile(source, path, "exec"), vars(module))
+        with _siblings_of(path):
+            exec(compile(source, path, "exec"), vars(module))
     except (Exception, SystemExit) as error:
         raise ValueError(f"{path} fails to load: {type(error).__name__}: {error}") from error
     finally:
@@ -37,6 +41,23 @@ def load_policy(name: str, folder: Path) -> OwnPolicy:
     if not callable(function):
         raise ValueError(f"{path} has no function {function_name!r}")
     return OwnPolicy(digest([line.hex() for line in source.splitlines()]), function)
+
+
+@contextmanager
+def _siblings_of(path: Path) -> Iterator[None]:
+    """Let a module import the files beside it. Forgotten afterwards, they too travel by value."""
+    folder, loaded = str(path.parent.resolve()), set(sys.modules)
+    if folder in map(os.path.realpath, sys.path):
+        yield
+        return
+    sys.path.append(folder)
+    try:
+        yield
+    finally:
+        sys.path.remove(folder)
+        for name in sys.modules.keys() - loaded:
+            if getattr(sys.modules[name], "__file__", None) == str(Path(folder, f"{name}.py")):
+                del sys.modules[name]
 
 
 def _source_of(module_name: str, folders: list[Path]) -> Path:

@@ -27,13 +27,17 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
         if axis in sweep.axes and axis != main.x:
             yield from _charts(_arranged(sweep, axis, pool=["nodes"]), axis)
     if len(sweep.numeric_axes) > 1:
-        yield from heat_maps(sweep, "heat-map", Measure(unit(sweep)), "experiments", charge(sweep))
+        yield from heat_maps(sweep, "heat-map", _cost(sweep), "experiments", charge(sweep))
     yield _table(sweep)
 
 
 def unit(sweep: Sweep) -> str:
     """With single targets an experiment is one intervention, which is the paper's word."""
     return "Interventions" if sweep.rows.single_target.all() else "Experiments"
+
+
+def _cost(sweep: Sweep) -> Measure:
+    return Measure(unit(sweep) + " (unfinished: nodes)" * bool(sweep.rows.charged.any()))
 
 
 def charge(sweep: Sweep) -> str:
@@ -86,7 +90,7 @@ def _arranged(sweep: Sweep, x: str, pool: Sequence[str] = ()) -> View:
 def _charts(view: View, name: str) -> Iterator[Chart]:
     sweep = view.sweep
     bound = _bound(view)
-    columns = {Measure(unit(sweep)): "experiments"}
+    columns = {_cost(sweep): "experiments"}
     if view.x == "targets":
         columns[_VARIABLES] = "interventions"
     estimates = {

@@ -18,6 +18,14 @@ def check_destination(path: Path, inputs: Iterable[Path]) -> None:
         raise ValueError(f"{path} is one of the inputs: write the graph to another file")
     if path.suffix.lower() not in _SUFFIXES or path.is_dir():
         raise ValueError(f"{path}: name a file that ends in one of {', '.join(_SUFFIXES)}")
+    if path.suffix.lower() in _SEPARATORS and path.is_file():
+        with path.open("rb") as file:
+            first_line = file.readline(100).strip()
+        if first_line not in (b"", _header(_SEPARATORS[path.suffix.lower()]).encode()):
+            raise ValueError(
+                f"{path} holds something other than an earlier graph: name another file, or "
+                "delete it first. An experiment's data are given with --do"
+            )
 
 
 def write_graph(
@@ -38,14 +46,17 @@ def write_graph(
         path.write_text(_edge_list(graph, _SEPARATORS[suffix]), encoding="utf-8")
 
 
-def _edge_list(graph: nx.DiGraph, separator: str) -> str:
+def _header(separator: str) -> str:
     # Readers of space-separated lists, as networkx, expect no header.
-    header = ("# " if separator == " " else "") + separator.join(("source", "target", "weight"))
+    return ("# " if separator == " " else "") + separator.join(("source", "target", "weight"))
+
+
+def _edge_list(graph: nx.DiGraph, separator: str) -> str:
     rows = (
         separator.join((_cell(source), _cell(target), repr(weight)))
         for source, target, weight in graph.edges(data="weight")
     )
-    return "\n".join((header, *rows)) + "\n"
+    return "\n".join((_header(separator), *rows)) + "\n"
 
 
 def _cell(name: str) -> str:

@@ -75,3 +75,5 @@ def _dry_run(spec: "Spec", folder: Path, workers: int | None, retry: bool) -> No
         f"{duration(found.core_seconds / cores)} on {cores:,} core{'s' * (cores > 1)}, "
         f"plus Ray's start (estimated from {found.timed_trials:,} of the trials)"
     )
+    for policy, message in found.errors.items():
+        typer.echo(f"Warning: the policy {policy} ended in an error: {message}")

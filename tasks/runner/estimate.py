@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 from ray import cloudpickle
 
 from tasks.runner.batch import Batch, Stretch
@@ -23,6 +24,7 @@ class Estimate:
     core_seconds: float
     timed_trials: int
     lower_bound: bool  # a trial was cut short
+    errors: dict[str, str]  # the first message of each policy that had an `error` row
 
 
 def estimate(ledger: Ledger) -> Estimate:
@@ -32,6 +34,7 @@ def estimate(ledger: Ledger) -> Estimate:
     rng = np.random.default_rng(0)
     began = time.monotonic()
     timings: list[float] = []
+    errors: dict[str, str] = {}
     spent = 0.0
 
     def out_of_patience(_memory: int = 0) -> str | None:
@@ -47,6 +50,10 @@ def estimate(ledger: Ledger) -> Estimate:
             outcome = supervisor.run(payload)
             if isinstance(outcome, Refusal) and not out_of_patience():
                 raise ValueError(f"Cannot time the study on this machine: {outcome.reason}.")
+            if isinstance(outcome, Finished):
+                for row in pa.ipc.open_stream(outcome.rows).read_all().to_pylist():
+                    if row["status"] == "error":
+                        errors.setdefault(row["policy"], row["message"])
             timings.append(
                 outcome.seconds if isinstance(outcome, Finished) else time.monotonic() - asked
             )
@@ -55,4 +62,4 @@ def estimate(ledger: Ledger) -> Estimate:
                 break
     cut_short = isinstance(outcome, Fault | Refusal) and bool(out_of_patience())
     timings = timings[1:] or timings  # the first one pays for imports
-    return Estimate(sum(timings) / len(timings) * total, len(timings), cut_short)
+    return Estimate(sum(timings) / len(timings) * total, len(timings), cut_short, errors)

@@ -22,8 +22,8 @@ def refuse_conflicts(folder: Path, earlier: Ledger, cells: Sequence[Cell]) -> No
         raise ValueError(
             f"This spec would alter or drop rows stored in {folder}:\n"
             + "".join(f"  {conflict}\n" for conflict in found)
-            + "A study can only be widened. Keep the stored values in the spec (a list sweeps "
-            "old and new), or give --out another folder."
+            + "A study can only be widened. Keep what is stored in the spec, and add to its lists "
+            "or add a sweep; or give --out another folder."
         )
 
 
@@ -48,7 +48,7 @@ def _conflicts(earlier: Ledger, cells: Sequence[Cell]) -> Iterator[str]:
             if has_rows and (arm.policy, arm.sampler) not in digests:
                 yield f"{sweep}: {_describe(arm)} is no longer in the spec"
             elif has_rows and digests[arm.policy, arm.sampler] != arm.digest:
-                yield f"{sweep}: the code of {_describe(arm)} has changed"
+                yield f"{sweep}: the file of {_describe(arm)} has changed; put new code in another"
 
 
 def _setting_changes(old: Cell, cells: Sequence[Cell]) -> list[str]:
@@ -63,11 +63,16 @@ def _setting_changes(old: Cell, cells: Sequence[Cell]) -> list[str]:
 
     nearest = min(identities, key=lambda identity: len(differing(identity)))
     return [
-        f"{key} was {before.get(key)!r} and is now {nearest.get(key)!r}"
-        if all(identity.get(key) == nearest.get(key) for identity in identities)
+        f"{key} was {_shown(before.get(key))} and is now {_shown(nearest.get(key))}"
+        if before.get(key) is None
+        or all(identity.get(key) == nearest.get(key) for identity in identities)
         else f"{key} = {before.get(key)!r} is no longer in the spec"
         for key in differing(nearest)
     ]
+
+
+def _shown(value: object) -> str:
+    return "not set" if value is None else repr(value)
 
 
 def _describe(arm: Arm) -> str:

@@ -78,16 +78,18 @@ def judge(
     experiment = f"The experiment on {listed(names, list(targets))}"
     warnings = []
     if strays:
-        around = listed(names, np.sort(fit.likely_owners[sorted(suspects)]))
+        owners = [v for v in range(len(names)) if suspects.intersection(models.rows_for(v))]
         count = f"{len(suspects)} mechanism{'s' * (len(suspects) > 1)}"
         warnings.append(
-            f"{experiment} changed {count} (around {around}), where only a target's may change. "
-            "It may have side effects or a wrong label, or the model may not hold."
+            f"{experiment} changed {count} (among those of {listed(names, owners)}), where only a "
+            "target's may change. It may have side effects or a wrong label, or the model may not "
+            "hold."
         )
     if silent:
-        scope = "no mechanism" if not suspects else f"too few mechanisms of {listed(names, silent)}"
+        whose = "one of " * (len(silent) > 1) + listed(names, silent)
+        effect = f"left the mechanism of {whose} unchanged" if suspects else "changed no mechanism"
         warnings.append(
-            f"{experiment} changed {scope}, as far as its data show. "
+            f"{experiment} {effect}, as far as its data show. "
             "It may have failed, or need a stronger intervention or more rows."
         )
     if found.coupled - suspects - own and not (silent and not suspects):

@@ -3,6 +3,7 @@ import csv
 import networkx as nx
 import pytest
 
+from cyclex.advice.export import write_graph
 from cyclex.advice.result import Advice, Edge, UndecidedEdge
 from cyclex.readers.graphs import read_graph
 
@@ -38,3 +39,13 @@ def test_names_do_not_become_formulas(tmp_path):
 def test_a_picture(tmp_path):
     AWKWARD.write(tmp_path / "g.png")
     assert (tmp_path / "g.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_table_is_replaced_only_if_it_is_an_earlier_graph(tmp_path):
+    graph, path = nx.DiGraph([("a", "b", {"weight": 2.0})]), tmp_path / "a.csv"
+    for _ in range(2):
+        write_graph(graph, [], path, [])
+    path.write_text("a,b\n1,2\n")
+    with pytest.raises(ValueError, match="other than an earlier graph"):
+        write_graph(graph, [], path, [])
+    assert path.read_text() == "a,b\n1,2\n"

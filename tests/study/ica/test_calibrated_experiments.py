@@ -77,7 +77,7 @@ def test_one_component_is_settled_while_another_stays_unsure():
     assert evidence.own == (row_of[4],)
     assert row_of[5] in evidence.foreign
     assert row_of[1] not in evidence.foreign
-    assert "too few mechanisms of x1" in evidence.warnings[0]
+    assert "left the mechanism of x1 unchanged" in evidence.warnings[0]
 
 
 def test_a_failed_cut_in_a_strong_loop_does_not_name_the_other_row():
@@ -108,7 +108,7 @@ def test_a_side_effect_is_reported():
 def test_two_changes_in_the_targets_loop_are_unsure():
     evidence = observed()[0].examine((4,), experiment("randomised", [4, 5]))
     assert evidence.own == ()
-    assert "changed 2 mechanisms (around x4, x5)" in evidence.warnings[0]
+    assert "changed 2 mechanisms (among those of x4, x5)" in evidence.warnings[0]
 
 
 def test_a_wrong_label_is_reported():

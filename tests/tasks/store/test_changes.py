@@ -36,6 +36,7 @@ def test_a_wider_spec_keeps_every_stored_row(make_spec, blank_rows, store, wider
         ({"nodes": [4, 6]}, "nodes = 5 is no longer in the spec"),
         ({"policy": "adaptive"}, "policy 'random' is no longer in the spec"),
         ({"sampler": "greedy"}, "policy 'adaptive' with sampler 'auto' is no longer in the spec"),
+        ({"budget": [2, 3]}, "budget was not set and is now 2"),
         ({"name": "b"}, "sweep 'a': it is no longer in the spec"),
     ],
 )
@@ -62,7 +63,7 @@ def test_a_policy_may_be_edited_only_to_retry_all_its_rows(
     folder = store(spec, blank_rows(spec, status))
     (tmp_path / "mine.py").write_text("def pick(candidates, rng): return 1")
     edited = make_spec(policy="mine:pick")
-    with pytest.raises(ValueError, match="the code of policy 'mine:pick' has changed"):
+    with pytest.raises(ValueError, match="the file of policy 'mine:pick' has changed"):
         stock(edited, folder, retry=status == "identified")
     if status == "error":
         assert stock(edited, folder, retry=True).stored_rows == 0
