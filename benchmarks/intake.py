@@ -27,16 +27,17 @@ from tasks.grid import Cell, cells
 from tasks.presets import presets
 from tasks.runner.connection import Supply
 from tasks.runner.messages import Finished
+from tasks.runner.packing import pack_rows
 from tasks.runner.sweep import run_sweeps
 from tasks.trial import run_trial
 
 RECORDED = 3  # trials of each cell
-CORES_PER_COPY = 5  # the study is the paper's, once over for each five cores
+CORES_PER_COPY = 2  # the study is the paper's, once over for each two cores
 
 
 def record(grid: list[Cell]) -> tuple[pa.Table, list[float]]:
     """The first trials of each cell: their rows, and the CPU seconds of each."""
-    for cell in grid[::10]:
+    for cell in grid:
         run_trial(cell, RECORDED, cell.arms)  # loads the compiled code
     rows, seconds = [], []
     for cell in grid:
@@ -65,10 +66,7 @@ def replayer(grid: list[Cell], recorded: pa.Table, seconds: list[float]) -> Call
         ids = pc.binary_join_element_wise(keys, trial.cast(pa.string()), "")
         for name, column in (("trial", trial), ("trial_id", ids)):
             rows = rows.set_column(SCHEMA.get_field_index(name), name, column)
-        sink = pa.BufferOutputStream()
-        with pa.ipc.new_stream(sink, SCHEMA) as stream:
-            stream.write_table(rows)
-        return Finished(len(indices), spent, sink.getvalue().to_pybytes())
+        return Finished(len(indices), spent, pack_rows(rows))
 
     return replay
 

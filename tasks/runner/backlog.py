@@ -12,6 +12,7 @@ import pyarrow as pa
 from tasks.columns import SCHEMA
 from tasks.runner.batch import Batch, Stretch
 from tasks.runner.messages import Fault, Finished
+from tasks.runner.packing import unpack_rows
 from tasks.store.ledger import Ledger
 
 BATCH_SECONDS = 4.0
@@ -54,7 +55,7 @@ class Backlog:
         if isinstance(outcome, Fault):
             return self._settle_fault(batch, outcome)
         self._give_back(batch.split(outcome.trials)[1])
-        rows = pa.ipc.open_stream(outcome.rows).read_all()
+        rows = unpack_rows(outcome.rows)
         self._timed_rows = _MEMORY * self._timed_rows + len(rows)
         self._timed_seconds = _MEMORY * self._timed_seconds + outcome.seconds
         return rows

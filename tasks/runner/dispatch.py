@@ -1,6 +1,7 @@
 """Keeps Ray supplied with batches. Placing them, and retrying them elsewhere, is left to Ray."""
 
 import math
+import pickle
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -59,7 +60,13 @@ class Dispatcher:
         tasks = self._supply.tasks(self.cores)
         while self._backlog and len(self._pending) < tasks:
             batch = self._backlog.take(tasks)
-            self._pending[self._task.remote(self._code, cloudpickle.dumps(batch))] = batch
+            self._pending[self._task.remote(self._code, _pickled(batch))] = batch
+
+
+def _pickled(batch: Batch) -> bytes:
+    # Only a user's own policy needs cloudpickle, which is several times slower.
+    own = any(arm.function for stretch in batch.stretches for arm in stretch.cell.arms)
+    return cloudpickle.dumps(batch) if own else pickle.dumps(batch)
 
 
 def _outcome(task: Any) -> Finished | Fault:

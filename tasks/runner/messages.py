@@ -9,7 +9,7 @@ class Finished:
 
     trials: int
     seconds: float  # without compilation
-    rows: bytes  # an Arrow stream
+    rows: bytes  # see `packing`
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from numba.core import event
 from tasks.columns import SCHEMA
 from tasks.runner.batch import Batch
 from tasks.runner.messages import Finished, Refusal
+from tasks.runner.packing import pack_rows
 from tasks.trial import run_trial
 
 _PR_SET_PDEATHSIG = 1
@@ -86,7 +87,4 @@ def _run(batch: Batch, ticks: int, alarm: _Alarm) -> Finished:
             break
     alarm.set(0)
     seconds = time.perf_counter() - began - alarm.compiling_seconds
-    sink = pa.BufferOutputStream()
-    with pa.ipc.new_stream(sink, SCHEMA) as stream:
-        stream.write_table(pa.Table.from_pylist(rows, SCHEMA))
-    return Finished(trials, seconds, sink.getvalue().to_pybytes())
+    return Finished(trials, seconds, pack_rows(pa.Table.from_pylist(rows, SCHEMA)))

@@ -47,6 +47,9 @@ class Ledger:
         stored = self.stored(cell)[trials.start : trials.stop]
         if stored.all():
             return
+        if not stored.any():  # the usual case, on the driver's hot path
+            yield trials, cell.arms
+            return
         changes = (stored[1:] != stored[:-1]).any(axis=1).nonzero()[0] + 1
         for start, stop in zip([0, *changes], [*changes, len(stored)], strict=True):
             arms = tuple(arm for arm, has in zip(cell.arms, stored[start], strict=True) if not has)

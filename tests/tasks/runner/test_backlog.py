@@ -9,6 +9,7 @@ from tasks.columns import SCHEMA
 from tasks.grid import cells
 from tasks.runner.backlog import BATCH_SECONDS, Backlog
 from tasks.runner.messages import Fault, Finished
+from tasks.runner.packing import pack_rows
 from tasks.store.ledger import Ledger
 from tasks.trial import failure_rows
 
@@ -24,10 +25,8 @@ def pretend(batch, count, row_seconds=0.05, poisoned=()):
         if any((stretch.cell.trial_id(index), arm.policy) in poisoned for arm in stretch.arms):
             return Fault(position, "error", "crashed")
         rows += failure_rows(stretch.cell, index, stretch.arms, "identified", "")
-    sink = pa.BufferOutputStream()
-    with pa.ipc.new_stream(sink, SCHEMA) as stream:
-        stream.write_table(pa.Table.from_pylist(rows, SCHEMA))
-    return Finished(position + 1, row_seconds * len(rows), sink.getvalue().to_pybytes())
+    packed = pack_rows(pa.Table.from_pylist(rows, SCHEMA))
+    return Finished(position + 1, row_seconds * len(rows), packed)
 
 
 @settings(derandomize=True, deadline=None, max_examples=30)
