@@ -1,6 +1,9 @@
-"""One worker and two, beside a plain loop over the same trials.
+"""One worker and two, beside plain loops over the same trials.
 
-python -m benchmarks.scaling [TRIALS_PER_SIZE]
+Two loops side by side show what the machine's second core is worth. A shared machine's speed
+drifts, so all four are timed in turn, in several rounds.
+
+python -m benchmarks.scaling [TRIALS_PER_SIZE] [ROUNDS]
 """
 
 import argparse
@@ -10,7 +13,9 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
+from benchmarks.timing import header, row
 from benchmarks.watched import cyclex
 from tasks.runner.supervisor import ONE_THREAD
 
@@ -28,36 +33,52 @@ from cyclex.specs import read_spec
 from tasks.grid import cells
 from tasks.trial import run_trial
 for cell in cells(read_spec(sys.argv[1])):
-    for index in range(cell.trials):
+    for index in range(int(sys.argv[3]), cell.trials, int(sys.argv[2])):
         run_trial(cell, index, cell.arms)
 """
 
 
-def plain_loop(spec: Path) -> float:
+def plain_loops(spec: Path, count: int) -> float:
+    """Share the trials among `count` processes that never talk."""
     began = time.perf_counter()
-    command = [sys.executable, "-c", PLAIN_LOOP, str(spec)]
-    subprocess.run(command, check=True, env={**os.environ, **ONE_THREAD})
+    command = [sys.executable, "-c", PLAIN_LOOP, str(spec), str(count)]
+    loops = [
+        subprocess.Popen([*command, str(first)], env={**os.environ, **ONE_THREAD})
+        for first in range(count)
+    ]
+    if any(loop.wait() for loop in loops):
+        raise SystemExit("a plain loop failed")
     return time.perf_counter() - began
+
+
+def on_ray(spec: Path, workers: int) -> float:
+    with tempfile.TemporaryDirectory() as out:
+        return cyclex("run", spec, "--out", out, "--workers", str(workers), "--no-report").seconds
+
+
+def show(title: str, loop: float, one: float, loops: float, two: float) -> None:
+    row(title, loop, one, f"{one / loop - 1:+.1%}", loops, two, loop / loops, one / two)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("trials", type=int, nargs="?", default=2000)
-    trials = parser.parse_args().trials
+    parser.add_argument("trials", type=int, nargs="?", default=6000)
+    parser.add_argument("rounds", type=int, nargs="?", default=3)
+    options = parser.parse_args()
+    header(
+        *("round", "1 loop, s", "1 worker, s", "Ray adds", "2 loops, s", "2 workers, s"),
+        *("speed-up of loops", "of workers"),
+    )
+    rounds = []
     with tempfile.TemporaryDirectory() as scratch:
         spec = Path(scratch, "scaling.toml")
         spec.write_text(SPEC.format(trials=3))
-        plain_loop(spec)  # fills Numba's cache
-        spec.write_text(SPEC.format(trials=trials))
-        loop = plain_loop(spec)
-        one, two = (
-            cyclex("run", spec, "--out", Path(scratch, n), "--workers", n, "--no-report").seconds
-            for n in ("1", "2")
-        )
-    print("| runner | time, start to exit | |\n|---|---:|---|")
-    print(f"| plain loop, storing nothing | {loop:.0f} s | |")
-    print(f"| Ray, 1 worker | {one:.0f} s | {one / loop - 1:+.1%} on the loop |")
-    print(f"| Ray, 2 workers | {two:.0f} s | {one / two:.2f}× as fast as 1 |")
+        plain_loops(spec, 1)  # fills Numba's cache
+        spec.write_text(SPEC.format(trials=options.trials))
+        for number in range(1, options.rounds + 1):
+            rounds.append([run(spec, cores) for cores in (1, 2) for run in (plain_loops, on_ray)])
+            show(str(number), *rounds[-1])
+    show("median times", *map(median, zip(*rounds, strict=True)))
 
 
 if __name__ == "__main__":
