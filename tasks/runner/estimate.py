@@ -6,11 +6,11 @@ from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
-import pyarrow as pa
 from ray import cloudpickle
 
 from tasks.runner.batch import Batch, Stretch
 from tasks.runner.messages import Fault, Finished, Refusal
+from tasks.runner.packing import unpack_rows
 from tasks.runner.supervisor import Supervisor
 from tasks.store.ledger import Ledger
 
@@ -51,7 +51,7 @@ def estimate(ledger: Ledger) -> Estimate:
             if isinstance(outcome, Refusal) and not out_of_patience():
                 raise ValueError(f"Cannot time the study on this machine: {outcome.reason}.")
             if isinstance(outcome, Finished):
-                for row in pa.ipc.open_stream(outcome.rows).read_all().to_pylist():
+                for row in unpack_rows(outcome.rows).to_pylist():
                     if row["status"] == "error":
                         errors.setdefault(row["policy"], row["message"])
             timings.append(
