@@ -1,19 +1,19 @@
 """Keeps Ray supplied with batches. Placing them, and retrying them elsewhere, is left to Ray."""
 
 import math
-import pickle
 import time
 from collections.abc import Iterator
 from typing import Any
 
 import pyarrow as pa
 import ray
-from ray import cloudpickle, exceptions
+from ray import exceptions
 
 from tasks.runner.backlog import Backlog
 from tasks.runner.batch import Batch
 from tasks.runner.connection import Supply
 from tasks.runner.messages import Fault, Finished, Refusal
+from tasks.runner.packing import pack_batch
 from tasks.runner.remote import code_identity, entry_point
 
 _RETRIES = 20  # of a batch whose worker or node is lost
@@ -60,13 +60,7 @@ class Dispatcher:
         tasks = self._supply.tasks(self.cores)
         while self._backlog and len(self._pending) < tasks:
             batch = self._backlog.take(tasks)
-            self._pending[self._task.remote(self._code, _pickled(batch))] = batch
-
-
-def _pickled(batch: Batch) -> bytes:
-    # Only a user's own policy needs cloudpickle, which is several times slower.
-    own = any(arm.function for stretch in batch.stretches for arm in stretch.cell.arms)
-    return cloudpickle.dumps(batch) if own else pickle.dumps(batch)
+            self._pending[self._task.remote(self._code, pack_batch(batch))] = batch
 
 
 def _outcome(task: Any) -> Finished | Fault:

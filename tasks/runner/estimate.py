@@ -6,11 +6,10 @@ from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
-from ray import cloudpickle
 
 from tasks.runner.batch import Batch, Stretch
 from tasks.runner.messages import Fault, Finished, Refusal
-from tasks.runner.packing import unpack_rows
+from tasks.runner.packing import pack_batch, unpack_rows
 from tasks.runner.supervisor import Supervisor
 from tasks.store.ledger import Ledger
 
@@ -46,7 +45,7 @@ def estimate(ledger: Ledger) -> Estimate:
             index = int(rng.choice(np.flatnonzero(~ledger.stored(cell).all(axis=1))))
             trials, arms = next(ledger.missing(cell, range(index, index + 1)))
             asked = time.monotonic()
-            payload = cloudpickle.dumps(Batch([Stretch(cell, trials, arms)], math.inf))
+            payload = pack_batch(Batch([Stretch(cell, trials, arms)], math.inf))
             outcome = supervisor.run(payload)
             if isinstance(outcome, Refusal) and not out_of_patience():
                 raise ValueError(f"Cannot time the study on this machine: {outcome.reason}.")

@@ -1,19 +1,31 @@
-"""Rows as the bytes that travel from a worker to the driver."""
+"""Batches and their rows, as the bytes that travel between the driver and a worker."""
+
+import pickle
 
 import pyarrow as pa
 
-_LENGTH_BYTES = 8
+from tasks.runner.batch import Batch
+
+
+def pack_batch(batch: Batch) -> bytes:
+    """Only a user's own policy needs cloudpickle, which is several times slower."""
+    if any(arm.function for stretch in batch.stretches for arm in stretch.cell.arms):
+        from ray import cloudpickle  # Ray is slow to import, and a finished study needs none of it
+
+        return cloudpickle.dumps(batch)
+    return pickle.dumps(batch)
 
 
 def pack_rows(rows: pa.Table) -> bytes:
-    """Compressed whole, a batch is small enough to come with Ray's reply, not from its store."""
+    """Compressed whole, they are small enough to come with Ray's reply, not from its store."""
     sink = pa.BufferOutputStream()
-    with pa.ipc.new_stream(sink, rows.schema) as stream:
+    with (
+        pa.CompressedOutputStream(sink, "zstd") as compressed,
+        pa.ipc.new_stream(compressed, rows.schema) as stream,
+    ):
         stream.write_table(rows)
-    plain = sink.getvalue()
-    return len(plain).to_bytes(_LENGTH_BYTES) + pa.compress(plain, "zstd", asbytes=True)
+    return sink.getvalue().to_pybytes()
 
 
 def unpack_rows(packed: bytes) -> pa.Table:
-    plain = pa.decompress(packed[_LENGTH_BYTES:], int.from_bytes(packed[:_LENGTH_BYTES]), "zstd")
-    return pa.ipc.open_stream(plain).read_all()
+    return pa.ipc.open_stream(pa.CompressedInputStream(pa.BufferReader(packed), "zstd")).read_all()
