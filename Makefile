@@ -21,6 +21,8 @@ $(INSTALLED): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit("cyclex needs Python 3.11 or newer: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[test]'
+	mkdir -p .venv/subpackages/cyclex
+	ln -sf ../../../analysis ../../../study ../../../tasks .venv/subpackages/cyclex
 	touch $@
 
 # Move constraints.txt to the newest versions.

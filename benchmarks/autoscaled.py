@@ -14,14 +14,13 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import psutil
+from cyclex.tasks.runner.embedded import loopback_only, private_home
 from ray.autoscaler._private.fake_multi_node.node_provider import (
     FAKE_HEAD_NODE_ID,
     FAKE_HEAD_NODE_TYPE,
     FakeMultiNodeProvider,
 )
 from ray.util.state import list_nodes
-
-from tasks.runner.embedded import loopback_only, private_home
 
 RAY = str(Path(sys.executable).with_name("ray"))
 IDLE_SECONDS = 10

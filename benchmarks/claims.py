@@ -20,16 +20,16 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+from cyclex.study.designer import Loop
+from cyclex.study.ica.calibrated import MODE
+from cyclex.study.ica.protocol import Claims, Experiment, Options
+from cyclex.study.numerics.arrays import Floats
+from cyclex.study.policies import make_policy
+from cyclex.study.world.lab import Lab
 from threadpoolctl import threadpool_limits
 
 import cyclex
 from benchmarks.finite_sample import Line, print_table, share
-from study.designer import Loop
-from study.ica.calibrated import MODE
-from study.ica.protocol import Claims, Experiment, Options
-from study.numerics.arrays import Floats
-from study.policies import make_policy
-from study.world.lab import Lab
 
 STABLE: dict[str, Any] = {"density": "2/n", "radius": 0.9, "weights": "uniform(0.1, 0.9)"}
 _OTHER_CHECKOUT = """

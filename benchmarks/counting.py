@@ -4,14 +4,14 @@ python -m benchmarks.counting
 """
 
 import numpy as np
+from cyclex.study.equivalence.counting import TooLargeError
+from cyclex.study.equivalence.members import EquivalenceClass, structure
+from cyclex.study.equivalence.samplers import estimator, greedy
+from cyclex.study.numerics.arrays import Floats
 from thewalrus import perm
 from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import header, row, timed
-from study.equivalence.counting import TooLargeError
-from study.equivalence.members import EquivalenceClass, structure
-from study.equivalence.samplers import estimator, greedy
-from study.numerics.arrays import Floats
 
 _LARGEST_FOR_PERMANENT = 28
 

@@ -19,13 +19,13 @@ from functools import partial
 from pathlib import Path
 
 import psutil
+from cyclex.tasks.runner.embedded import loopback_only, private_home
+from cyclex.tasks.store.parts import part_paths
 from ray.cluster_utils import Cluster
 
 from benchmarks.timing import header, row
 from benchmarks.watched import CYCLEX
 from cyclex import load
-from tasks.runner.embedded import loopback_only, private_home
-from tasks.store.parts import part_paths
 
 STEP_SECONDS = 0.02
 POLICIES = f"""

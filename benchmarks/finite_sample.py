@@ -14,21 +14,21 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from cyclex.study.ica.calibrated.separation import separate
+from cyclex.study.ica.calibrated.whitening import whiten
+from cyclex.study.numerics.arrays import Floats
+from cyclex.study.numerics.weight_laws import parse_law
+from cyclex.study.world.graphs import Graph, random_graph
+from cyclex.study.world.lab import Lab
+from cyclex.study.world.models import random_model
+from cyclex.study.world.scoring import score
+from cyclex.tasks.spec.grid import cells
+from cyclex.tasks.trial import run_trial
 from scipy.optimize import linear_sum_assignment
 from threadpoolctl import threadpool_limits
 
 from cyclex.designer import Designer
 from cyclex.specs import read_spec
-from study.ica.calibrated.separation import separate
-from study.ica.calibrated.whitening import whiten
-from study.numerics.arrays import Floats
-from study.numerics.weight_laws import parse_law
-from study.world.graphs import Graph, random_graph
-from study.world.lab import Lab
-from study.world.models import random_model
-from study.world.scoring import score
-from tasks.spec.grid import cells
-from tasks.trial import run_trial
 
 SEED = 2025
 WEIGHTS = "uniform(0.6, 4)"

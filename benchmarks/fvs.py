@@ -18,11 +18,11 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+from cyclex.study.world.graphs import random_graph
 
 from benchmarks.fvs_worker import Answer, Edges
 from benchmarks.timing import header, row
 from cyclex.readers.graphs import read_graph
-from study.world.graphs import random_graph
 
 HERE = Path(__file__).parent
 Solvers = dict[str, Path | None]  # a checkout, or None for igraph

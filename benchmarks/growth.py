@@ -7,12 +7,12 @@ import resource
 import sys
 
 import numpy as np
+from cyclex.tasks.spec.grid import Cell, cells
+from cyclex.tasks.trial import Run, Trial
 from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import header, row, timed
 from cyclex.specs import read_spec
-from tasks.spec.grid import Cell, cells
-from tasks.trial import Run, Trial
 
 _TRIALS = {100: 10, 500: 10, 1000: 5, 2000: 3, 5000: 1}
 

@@ -22,20 +22,20 @@ from unittest import mock
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from cyclex.tasks.runner.backlog import Backlog
+from cyclex.tasks.runner.batch import Batch
+from cyclex.tasks.runner.messages import Finished
+from cyclex.tasks.runner.packing import pack_runs
+from cyclex.tasks.runner.supply import Supply
+from cyclex.tasks.runner.sweep import run_sweeps
+from cyclex.tasks.spec.grid import Cell, cells
+from cyclex.tasks.spec.presets import presets
+from cyclex.tasks.store.columns import SCHEMA
+from cyclex.tasks.store.ledger import Ledger
+from cyclex.tasks.trial import run_trials
 from threadpoolctl import threadpool_limits
 
 from cyclex.specs import read_spec
-from tasks.runner.backlog import Backlog
-from tasks.runner.batch import Batch
-from tasks.runner.messages import Finished
-from tasks.runner.packing import pack_runs
-from tasks.runner.supply import Supply
-from tasks.runner.sweep import run_sweeps
-from tasks.spec.grid import Cell, cells
-from tasks.spec.presets import presets
-from tasks.store.columns import SCHEMA
-from tasks.store.ledger import Ledger
-from tasks.trial import run_trials
 
 RECORDED = 3  # trials of each cell
 
@@ -122,7 +122,7 @@ def main() -> None:
     trial_seconds = float(np.average(seconds, weights=weights))
     with (
         tempfile.TemporaryDirectory() as scratch,
-        mock.patch("tasks.runner.dispatch.entry_point") as entry_point,
+        mock.patch("cyclex.tasks.runner.dispatch.entry_point") as entry_point,
         mock.patch.object(Supply, "tasks", lambda *_: 2 * cores),
     ):
         exchanges = answers(grid, recorded, trial_seconds, 2 * cores)

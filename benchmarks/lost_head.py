@@ -16,6 +16,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
+from cyclex.tasks.store.reading import survey
 from moto.server import ThreadedMotoServer
 from pyarrow import fs
 
@@ -23,7 +24,6 @@ from benchmarks.autoscaled import IDLE_SECONDS, RAY, Cluster, autoscaled, wait_u
 from benchmarks.timing import header, row
 from benchmarks.watched import CYCLEX
 from cyclex import load
-from tasks.store.reading import survey
 
 WORKERS = 2
 POLICIES = """

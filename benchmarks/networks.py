@@ -7,9 +7,10 @@ import argparse
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from cyclex.study.policies import POLICIES
+
 import cyclex
 from benchmarks.timing import header, row
-from study.policies import POLICIES
 
 
 def main() -> None:

@@ -12,18 +12,18 @@ from itertools import count
 from typing import NamedTuple
 
 import numpy as np
+from cyclex.study.designer import Loop
+from cyclex.study.fvs import minimum_fvs
+from cyclex.study.ica import mode_named
+from cyclex.study.ica.protocol import Experiment, Options
+from cyclex.study.numerics.weight_laws import parse_law
+from cyclex.study.policies import LEARNT, make_policy
+from cyclex.study.world.graphs import random_graph
+from cyclex.study.world.lab import Lab
+from cyclex.study.world.models import random_model
+from cyclex.study.world.shapes import EdgeShapes, Shape
 
 from benchmarks.timing import header, row
-from study.designer import Loop
-from study.fvs import minimum_fvs
-from study.ica import mode_named
-from study.ica.protocol import Experiment, Options
-from study.numerics.weight_laws import parse_law
-from study.policies import LEARNT, make_policy
-from study.world.graphs import random_graph
-from study.world.lab import Lab
-from study.world.models import random_model
-from study.world.shapes import EdgeShapes, Shape
 
 # The mode was developed on the lab's families, and on none of these. Samples need no slopes.
 OTHER_SHAPES = tuple(

@@ -20,11 +20,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from cyclex.study.numerics.arrays import Floats
 from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import header, row
 from cyclex.advice import advise
-from study.numerics.arrays import Floats
 
 # The network of 17 edges that the bnlearn examples use for these data: each variable's causes.
 SACHS = {

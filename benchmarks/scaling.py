@@ -15,9 +15,10 @@ import time
 from pathlib import Path
 from statistics import median
 
+from cyclex.tasks.runner.supervisor import ONE_THREAD
+
 from benchmarks.timing import header, row
 from benchmarks.watched import cyclex
-from tasks.runner.supervisor import ONE_THREAD
 
 SPEC = """
 [[sweep]]
@@ -30,8 +31,8 @@ policy = ["adaptive", "random", "max-degree"]
 PLAIN_LOOP = """
 import sys
 from cyclex.specs import read_spec
-from tasks.spec.grid import cells
-from tasks.trial import run_trial
+from cyclex.tasks.spec.grid import cells
+from cyclex.tasks.trial import run_trial
 for cell in cells(read_spec(sys.argv[1])):
     for index in range(int(sys.argv[3]), cell.trials, int(sys.argv[2])):
         run_trial(cell, index, cell.arms)

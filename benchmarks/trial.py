@@ -6,13 +6,13 @@ python -m benchmarks.trial
 from dataclasses import replace
 
 import numpy as np
+from cyclex.tasks.spec.grid import Cell, cells
+from cyclex.tasks.trial import Run, Trial
 from threadpoolctl import threadpool_limits
 
 from benchmarks import plain_trial
 from benchmarks.timing import header, row, timed
 from cyclex.specs import read_spec
-from tasks.spec.grid import Cell, cells
-from tasks.trial import Run, Trial
 
 
 def ours(cell: Cell) -> Run:

@@ -5,9 +5,8 @@ starts quickly and nothing imports Ray that does not need it.
 """
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-from cyclex.packages import claim
 
 if TYPE_CHECKING:
     from cyclex.advice import advise
@@ -16,9 +15,14 @@ if TYPE_CHECKING:
     from cyclex.readers.graphs import read_graph
     from cyclex.simulation import simulate
     from cyclex.studies import load, report, run
-    from study.equivalence.members import EquivalenceClass
-    from study.fvs import minimum_fvs
-    from study.policies.optimal import best_reward, least_cost
+    from cyclex.study.equivalence.members import EquivalenceClass
+    from cyclex.study.fvs import minimum_fvs
+    from cyclex.study.policies.optimal import best_reward, least_cost
+
+# `study`, `tasks` and `analysis` are subpackages, which leaves those names to the user. A wheel has
+# them inside this folder, and a checkout beside it.
+if not Path(__path__[0], "study").is_dir():
+    __path__.append(str(Path(__path__[0]).parent))
 
 __all__ = [
     "Designer",
@@ -35,29 +39,26 @@ __all__ = [
     "simulate",
 ]
 
-# Each name's module, and the packages that it needs.
 _HOMES = {
-    "Designer": ("cyclex.designer", "study"),
-    "EquivalenceClass": ("study.equivalence.members", "study"),
-    "advise": ("cyclex.advice", "study"),
-    "best_reward": ("study.policies.optimal", "study"),
-    "least_cost": ("study.policies.optimal", "study"),
-    "load": ("cyclex.studies", "study", "tasks"),
-    "minimum_fvs": ("study.fvs", "study"),
-    "plot": ("cyclex.plotting", "study", "tasks", "analysis"),
-    "read_graph": ("cyclex.readers.graphs", "study"),
-    "report": ("cyclex.studies", "study", "tasks", "analysis"),
-    "run": ("cyclex.studies", "study", "tasks", "analysis"),
-    "simulate": ("cyclex.simulation", "study", "tasks"),
+    "Designer": "cyclex.designer",
+    "EquivalenceClass": "cyclex.study.equivalence.members",
+    "advise": "cyclex.advice",
+    "best_reward": "cyclex.study.policies.optimal",
+    "least_cost": "cyclex.study.policies.optimal",
+    "load": "cyclex.studies",
+    "minimum_fvs": "cyclex.study.fvs",
+    "plot": "cyclex.plotting",
+    "read_graph": "cyclex.readers.graphs",
+    "report": "cyclex.studies",
+    "run": "cyclex.studies",
+    "simulate": "cyclex.simulation",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'cyclex' has no attribute {name!r}")
-    module, *packages = _HOMES[name]
-    claim(*packages)
-    return getattr(import_module(module), name)
+    return getattr(import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

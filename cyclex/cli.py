@@ -14,7 +14,6 @@ from cyclex.commands.replay import replay
 from cyclex.commands.report import report
 from cyclex.commands.run import run
 from cyclex.commands.status import status
-from cyclex.packages import claim
 
 app = typer.Typer(
     add_completion=False,
@@ -50,7 +49,6 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 
 def main() -> None:
-    claim("study", "tasks", "analysis")
     warnings.showwarning = _show_warning
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack a user's letters

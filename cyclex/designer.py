@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 
 from cyclex.own_code import loaded
-from study.arrangements import IS_SOFT, checked_verify, conflict, further_experiments
-from study.choices import choose
-from study.designer import Loop
-from study.equivalence.members import EquivalenceClass
-from study.ica import checked_error_level, mode_named
-from study.ica.protocol import Experiment, Options
-from study.numerics.arrays import Floats
-from study.numerics.matrices import checked_targets, sample_matrix
-from study.own import OwnFunction
-from study.policies import make_policy
-from study.policies.own import PolicyFunction
-from study.policies.target_sets import checked_rule
+from cyclex.study.arrangements import IS_SOFT, checked_verify, conflict, further_experiments
+from cyclex.study.choices import choose
+from cyclex.study.designer import Loop
+from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.ica import checked_error_level, mode_named
+from cyclex.study.ica.protocol import Experiment, Options
+from cyclex.study.numerics.arrays import Floats
+from cyclex.study.numerics.matrices import checked_targets, sample_matrix
+from cyclex.study.own import OwnFunction
+from cyclex.study.policies import make_policy
+from cyclex.study.policies.own import PolicyFunction
+from cyclex.study.policies.target_sets import checked_rule
 
 
 class Designer:

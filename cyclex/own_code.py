@@ -2,15 +2,13 @@
 
 from pathlib import Path
 
-from cyclex.packages import claim
-from study.own import OwnFunction, is_own
+from cyclex.study.own import OwnFunction, is_own
 
 
 def loaded(choice: str | OwnFunction) -> str | OwnFunction:
     """The function that "module:function" names. Any other choice stays as it is."""
     if not (isinstance(choice, str) and is_own(choice)):
         return choice
-    claim("tasks")
-    from tasks.spec.own_code.loading import load_function
+    from cyclex.tasks.spec.own_code.loading import load_function
 
     return load_function(choice, Path()).function or choice

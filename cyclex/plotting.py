@@ -10,11 +10,11 @@ import pandas as pd
 from matplotlib.figure import Figure as Drawing
 from pydantic import ValidationError
 
-from analysis.publishing import plots
-from analysis.topics import requested
+from cyclex.analysis.publishing import plots
+from cyclex.analysis.topics import requested
 from cyclex.reporting import read_study, vocabulary
-from tasks.spec.figures import Figure
-from tasks.store.mirror.copies import local_folder
+from cyclex.tasks.spec.figures import Figure
+from cyclex.tasks.store.mirror.copies import local_folder
 
 _Path = str | PathLike[str]
 

@@ -8,16 +8,16 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from study.choices import unknown
-from study.equivalence.counting import TooLargeError
-from study.equivalence.members import EquivalenceClass
-from study.ica import mode_named
-from study.ica.protocol import Targets
-from tasks.spec.grid import Arm, Cell, cells
-from tasks.spec.own_code.loading import OwnCode, is_same_code, load_function
-from tasks.store.manifest import read_manifest
-from tasks.store.reading import runs_of_trial
-from tasks.trial import Run, Trial
+from cyclex.study.choices import unknown
+from cyclex.study.equivalence.counting import TooLargeError
+from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.ica import mode_named
+from cyclex.study.ica.protocol import Targets
+from cyclex.tasks.spec.grid import Arm, Cell, cells
+from cyclex.tasks.spec.own_code.loading import OwnCode, is_same_code, load_function
+from cyclex.tasks.store.manifest import read_manifest
+from cyclex.tasks.store.reading import runs_of_trial
+from cyclex.tasks.trial import Run, Trial
 
 Steps = list[tuple[Targets, EquivalenceClass]]
 
@@ -159,7 +159,7 @@ def _comparison(outcome: Run, stored: Run | None) -> str:
 
 
 def _draw(trial: Trial, steps: Steps, picture: Path) -> None:
-    from analysis.drawing.pictures import Step, draw_trial
+    from cyclex.analysis.drawing.pictures import Step, draw_trial
 
     drawn = [Step(targets, left.marginals("sinkhorn") > 0, _count(left)) for targets, left in steps]
     draw_trial(trial.graph.edges(), drawn, picture, trial.names)

@@ -5,34 +5,34 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from study.ica import MODES, mode_named
-from study.world.graphs import FAMILIES
-from tasks.spec.axes import AXES, Axis
-from tasks.spec.grid import cells
-from tasks.store.ledger import Ledger
-from tasks.store.manifest import read_manifest
-from tasks.store.reading import read_runs
+from cyclex.study.ica import MODES, mode_named
+from cyclex.study.world.graphs import FAMILIES
+from cyclex.tasks.spec.axes import AXES, Axis
+from cyclex.tasks.spec.grid import cells
+from cyclex.tasks.store.ledger import Ledger
+from cyclex.tasks.store.manifest import read_manifest
+from cyclex.tasks.store.reading import read_runs
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from analysis.publishing.about import About
-    from analysis.summaries.vocabulary import Vocabulary
+    from cyclex.analysis.publishing.about import About
+    from cyclex.analysis.summaries.vocabulary import Vocabulary
 
 _NOT_REPORTED = ("chosen", "set_sizes")
 _ORDERS: dict[str, Iterable[str]] = {"ica": MODES, "graph": FAMILIES}
 
 
 def report_on(folder: Path) -> Path:
-    from analysis.publishing.report import write_report
+    from cyclex.analysis.publishing.report import write_report
 
     runs, about = read_study(folder)
     return write_report(runs, vocabulary(runs), folder / "report", about)
 
 
 def read_study(folder: Path) -> tuple["pd.DataFrame", "About"]:
-    from analysis.publishing.about import About
-    from analysis.topics.requested import Request
+    from cyclex.analysis.publishing.about import About
+    from cyclex.analysis.topics.requested import Request
 
     manifest = read_manifest(folder)
     grid = Ledger(cells(manifest.spec))
@@ -51,7 +51,7 @@ def read_study(folder: Path) -> tuple["pd.DataFrame", "About"]:
 
 def vocabulary(runs: "pd.DataFrame") -> "Vocabulary":
     """The declarations of the axes, and of these runs' modes, as plain data."""
-    from analysis.summaries import vocabulary as plain
+    from cyclex.analysis.summaries import vocabulary as plain
 
     def used(column: str) -> list[Any]:
         return list(runs[column].dropna().unique()) if column in runs else []

@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from cyclex.readers.graphs import read_graph
-from study.choices import unknown
-from study.world.lab import Lab
-from tasks.spec.axes import AXES
-from tasks.spec.grid import cells
-from tasks.spec.parsing import Files, parse_spec
-from tasks.trial import Trial
+from cyclex.study.choices import unknown
+from cyclex.study.world.lab import Lab
+from cyclex.tasks.spec.axes import AXES
+from cyclex.tasks.spec.grid import cells
+from cyclex.tasks.spec.parsing import Files, parse_spec
+from cyclex.tasks.trial import Trial
 
 _AXES = [name for name, axis in AXES.items() if axis.of_lab]
 

@@ -10,9 +10,9 @@ from typing import Any
 from cyclex.readers.files import MIB
 from cyclex.readers.graphs import read_graph
 from cyclex.readers.text import read_text
-from study.choices import unknown
-from tasks.spec.parsing import Files, Spec, parse_spec
-from tasks.spec.presets import presets
+from cyclex.study.choices import unknown
+from cyclex.tasks.spec.parsing import Files, Spec, parse_spec
+from cyclex.tasks.spec.presets import presets
 
 SpecSource = str | os.PathLike[str] | Mapping[str, Any]
 

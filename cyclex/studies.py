@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING
 
 from cyclex.reporting import report_on
 from cyclex.specs import SpecSource, read_spec
-from tasks.runner.sweep import run_sweeps
-from tasks.spec.grid import cells
-from tasks.spec.parsing import Spec
-from tasks.store.ledger import Ledger
-from tasks.store.manifest import read_manifest
-from tasks.store.mirror.copies import local_folder, mirrored_manifest
-from tasks.store.mirror.place import Place, is_uri, without_secrets
-from tasks.store.ownership import earlier_study
-from tasks.store.reading import read_runs
+from cyclex.tasks.runner.sweep import run_sweeps
+from cyclex.tasks.spec.grid import cells
+from cyclex.tasks.spec.parsing import Spec
+from cyclex.tasks.store.ledger import Ledger
+from cyclex.tasks.store.manifest import read_manifest
+from cyclex.tasks.store.mirror.copies import local_folder, mirrored_manifest
+from cyclex.tasks.store.mirror.place import Place, is_uri, without_secrets
+from cyclex.tasks.store.ownership import earlier_study
+from cyclex.tasks.store.reading import read_runs
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -2,11 +2,11 @@
 
 from numbers import Integral
 
-from study.ica import mode_named
-from study.own import OwnFunction
-from study.policies import POLICIES
-from study.policies.protocol import Policy
-from study.policies.target_sets import PER_COMPONENT
+from cyclex.study.ica import mode_named
+from cyclex.study.own import OwnFunction
+from cyclex.study.policies import POLICIES
+from cyclex.study.policies.protocol import Policy
+from cyclex.study.policies.target_sets import PER_COMPONENT
 
 IS_SOFT = {"perfect": False, "soft": True}
 ALL = "all"

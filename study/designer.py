@@ -6,13 +6,12 @@ A trial and `cyclex.Designer` both run it. It never sees the true model.
 from collections.abc import Callable, Collection, Iterable, Sequence
 
 import numpy as np
+from cyclex.study.equivalence.members import EquivalenceClass, structure
+from cyclex.study.ica.protocol import Experiment, Fit, Targets
+from cyclex.study.numerics.arrays import Floats
+from cyclex.study.policies import target_sets
+from cyclex.study.policies.protocol import Policy
 from numpy.typing import NDArray
-
-from study.equivalence.members import EquivalenceClass, structure
-from study.ica.protocol import Experiment, Fit, Targets
-from study.numerics.arrays import Floats
-from study.policies import target_sets
-from study.policies.protocol import Policy
 
 # What a user knows: from a class to the members that agree with it, and any contradictions.
 Knowledge = Callable[[EquivalenceClass], tuple[EquivalenceClass, Sequence[str]]]

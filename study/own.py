@@ -5,9 +5,8 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from cyclex.study.numerics.arrays import Floats
 from scipy import sparse
-
-from study.numerics.arrays import Floats
 
 OwnFunction = Callable[..., Any]
 

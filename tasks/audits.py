@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
-from study.equivalence import audits
-from study.equivalence.counting import TooLargeError
-from study.equivalence.members import EquivalenceClass
-from study.equivalence.samplers import Estimator
+from cyclex.study.equivalence import audits
+from cyclex.study.equivalence.counting import TooLargeError
+from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.equivalence.samplers import Estimator
 
 
 def audit_columns(

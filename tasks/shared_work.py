@@ -10,19 +10,18 @@ from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
-
-from study.arrangements import IS_SOFT
-from study.fvs import numbered_fvs
-from study.ica import mode_named
-from study.ica.protocol import Experiment, Fit, Options, Targets
-from study.numerics.weight_laws import parse_law
-from study.world.flaws import Flaws
-from study.world.graphs import Graph, random_graph
-from study.world.lab import Lab
-from study.world.models import random_model
-from tasks.spec.graph_files import GraphFile
-from tasks.spec.grid import Cell
-from tasks.spec.hashing import seed_from
+from cyclex.study.arrangements import IS_SOFT
+from cyclex.study.fvs import numbered_fvs
+from cyclex.study.ica import mode_named
+from cyclex.study.ica.protocol import Experiment, Fit, Options, Targets
+from cyclex.study.numerics.weight_laws import parse_law
+from cyclex.study.world.flaws import Flaws
+from cyclex.study.world.graphs import Graph, random_graph
+from cyclex.study.world.lab import Lab
+from cyclex.study.world.models import random_model
+from cyclex.tasks.spec.graph_files import GraphFile
+from cyclex.tasks.spec.grid import Cell
+from cyclex.tasks.spec.hashing import seed_from
 
 FvsFacts = tuple[int, int, bool]  # its size, a lower bound, and whether they meet
 History = tuple[Targets, ...]

@@ -5,22 +5,21 @@ from importlib import metadata
 from typing import Any
 
 import numpy as np
-
-from study.arrangements import further_experiments
-from study.designer import Loop
-from study.equivalence.counting import TooLargeError
-from study.equivalence.members import EquivalenceClass
-from study.equivalence.samplers import estimator
-from study.ica.protocol import IcaError, Targets
-from study.numerics.deadline import Deadline
-from study.policies import make_policy
-from study.policies.target_sets import checked_rule
-from study.world.models import SimulationError
-from study.world.scoring import score
-from tasks.audits import audit_columns
-from tasks.shared_work import FvsFacts, History, SharedGraph
-from tasks.spec.grid import Arm, Cell
-from tasks.store.columns import FVS_COLUMNS, SCHEMA
+from cyclex.study.arrangements import further_experiments
+from cyclex.study.designer import Loop
+from cyclex.study.equivalence.counting import TooLargeError
+from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.equivalence.samplers import estimator
+from cyclex.study.ica.protocol import IcaError, Targets
+from cyclex.study.numerics.deadline import Deadline
+from cyclex.study.policies import make_policy
+from cyclex.study.policies.target_sets import checked_rule
+from cyclex.study.world.models import SimulationError
+from cyclex.study.world.scoring import score
+from cyclex.tasks.audits import audit_columns
+from cyclex.tasks.shared_work import FvsFacts, History, SharedGraph
+from cyclex.tasks.spec.grid import Arm, Cell
+from cyclex.tasks.store.columns import FVS_COLUMNS, SCHEMA
 
 Run = dict[str, Any]
 Watcher = Callable[[Targets, EquivalenceClass], None]

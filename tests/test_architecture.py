@@ -4,15 +4,15 @@ import sys
 from pathlib import Path
 
 import pytest
-
-from study.ica import MODES
+from cyclex.study.ica import MODES
 
 ROOT = Path(__file__).parent.parent
 BARRED = {
     "study": {"cyclex", "tasks", "analysis", "ray", "pandas", "matplotlib"},
-    "tasks": {"cyclex", "analysis", "matplotlib"},
+    "tasks": {"analysis", "matplotlib"},
     "analysis": {"cyclex", "tasks", "study", "ray"},
 }
+SUBPACKAGES = [[package] for package in BARRED]
 STEPS = [f"analysis/{step}" for step in ("summaries", "topics", "drawing", "publishing")]
 
 
@@ -41,7 +41,8 @@ def python(code, folder):
 
 @pytest.mark.parametrize("package", BARRED)
 def test_imports_point_one_way(package):
-    imported = {name.partition(".")[0] for name in imports_in(package)}
+    names = [name.split(".") for name in imports_in(package)]
+    imported = {name[name[0] == "cyclex" and name[1:2] in SUBPACKAGES] for name in names}
     assert package in imported
     assert not imported & BARRED[package]
 
@@ -57,7 +58,7 @@ def test_within_study_only_the_world_knows_the_truth():
 
 @pytest.mark.parametrize("step", range(len(STEPS) - 1))
 def test_a_step_of_the_analysis_imports_no_later_one(step):
-    imported = {".".join(name.split(".")[:2]) for name in imports_in(STEPS[step])}
+    imported = {".".join(name.split(".")[1:3]) for name in imports_in(STEPS[step])}
     assert imported
     assert not imported & {later.replace("/", ".") for later in STEPS[step + 1 :]}
 
@@ -79,7 +80,7 @@ def test_no_file_tests_a_mode_by_its_name():
 
 
 def test_a_designer_cannot_reach_the_truth():
-    code = "import sys, cyclex.designer; print('study.world' in sys.modules)"
+    code = "import sys, cyclex.designer; print('cyclex.study.world' in sys.modules)"
     assert python(code, ROOT) == "False\n"
 
 
@@ -92,4 +93,7 @@ def test_the_api_works_beside_modules_with_the_names_of_our_packages(tmp_path):
     for name in BARRED:
         (tmp_path / f"{name}.py").write_text("MINE = True\n")
     assert python("from cyclex import *; print(minimum_fvs([(1, 1)]).size)", tmp_path) == "1\n"
-    assert "rename that one" in python("import study; from cyclex import Designer", tmp_path)
+    mine, ours = "import study, tasks, analysis", "from cyclex import *"
+    for first, second in ((mine, ours), (ours, mine)):
+        code = f"{first}; {second}; print(study.MINE, tasks.MINE, analysis.MINE, run.__name__)"
+        assert python(code, tmp_path) == "True True True run\n"

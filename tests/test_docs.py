@@ -7,9 +7,9 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
+from cyclex.tasks.spec.sweeps import Sweep
 
 from cyclex.specs import read_spec
-from tasks.spec.sweeps import Sweep
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -41,7 +41,11 @@ def test_examples_run(page, tmp_path, monkeypatch):
             exec(code, namespace)
 
 
-@pytest.mark.parametrize("module", ["cyclex.designer", "study.equivalence.members", "study.fvs"])
+@pytest.mark.parametrize(
+    "module", ["cyclex.designer", "cyclex.study.equivalence.members", "cyclex.study.fvs"]
+)
+    "module", ["cyclex.designer", "cyclex.study.equivalence.members", "cyclex.study.fvs"]
+)
 def test_docstrings_run(module):
     failed, attempted = doctest.testmod(import_module(module))
     assert attempted > failed == 0

@@ -4,15 +4,14 @@ import math
 from typing import Any
 
 import numpy as np
+from cyclex.analysis.drawing import points, style, ticks
+from cyclex.analysis.drawing.panels import Panel
+from cyclex.analysis.summaries.labels import levels
+from cyclex.analysis.summaries.wording import wrapped
+from cyclex.analysis.topics.exhibits import NO_ESTIMATE, Measure
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
-
-from analysis.drawing import points, style, ticks
-from analysis.drawing.panels import Panel
-from analysis.summaries.labels import levels
-from analysis.summaries.wording import wrapped
-from analysis.topics.exhibits import NO_ESTIMATE, Measure
 
 
 def histogram(panel: Panel) -> dict[str, Any]:

@@ -5,12 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-
-from analysis.drawing import areas, layout, points, strips, style
-from analysis.drawing.legend import add_legend
-from analysis.drawing.panels import Panel
-from analysis.summaries.wording import one_line
-from analysis.topics.exhibits import Chart, Measure
+from cyclex.analysis.drawing import areas, layout, points, strips, style
+from cyclex.analysis.drawing.legend import add_legend
+from cyclex.analysis.drawing.panels import Panel
+from cyclex.analysis.summaries.wording import one_line
+from cyclex.analysis.topics.exhibits import Chart, Measure
 
 _PAGE = 8.2  # inches of height, which leaves room for a caption
 _LINE = 1.4 * style.FONT_SIZE / 72  # inches

@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 import pandas as pd
-
-from analysis.drawing import style
-from analysis.summaries.labels import ABSENT
-from analysis.topics.exhibits import Chart, Measure
-from analysis.topics.pages import MOST_ACROSS
+from cyclex.analysis.drawing import style
+from cyclex.analysis.summaries.labels import ABSENT
+from cyclex.analysis.topics.exhibits import Chart, Measure
+from cyclex.analysis.topics.pages import MOST_ACROSS
 
 _MOST_DOWN = 6
 

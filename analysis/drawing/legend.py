@@ -4,10 +4,9 @@ import math
 from typing import Any
 
 import numpy as np
+from cyclex.analysis.drawing import style
+from cyclex.analysis.topics.exhibits import Chart
 from matplotlib.figure import Figure
-
-from analysis.drawing import style
-from analysis.topics.exhibits import Chart
 
 _MOST_AMOUNTS = 8  # of a numeric series; their colours show the order of the others
 _NAMED_ALONE = ("arm", "policy", "sampler", "outcome", "sweep")

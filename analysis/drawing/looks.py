@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from cyclex.analysis.drawing.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION
+from cyclex.analysis.topics.exhibits import Role
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
-
-from analysis.drawing.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION
-from analysis.topics.exhibits import Role
 
 
 @dataclass(frozen=True)

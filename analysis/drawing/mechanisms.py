@@ -4,12 +4,11 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from cyclex.analysis.drawing import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
-
-from analysis.drawing import style
 
 _WIDTH, _HEIGHT = 1.75, 1.5  # inches of a panel, with its labels
 _LEFT, _BELOW, _RIGHT, _ABOVE = 0.55, 0.36, 0.1, 0.24

@@ -6,13 +6,12 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
+from cyclex.analysis.drawing.style import text_width
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
-
-from analysis.drawing.style import text_width
 
 _MOST_ON_A_CIRCLE = 12
 _MOST_FOR_STRESS = 300  # Kamada and Kawai's layout is slow beyond

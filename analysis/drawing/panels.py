@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
+from cyclex.analysis.drawing import ticks
+from cyclex.analysis.drawing.looks import Look, look_of
+from cyclex.analysis.summaries.wording import wrapped
+from cyclex.analysis.topics.exhibits import Chart, Measure
 from matplotlib.axes import Axes
-
-from analysis.drawing import ticks
-from analysis.drawing.looks import Look, look_of
-from analysis.summaries.wording import wrapped
-from analysis.topics.exhibits import Chart, Measure
 
 _FLAT = 6  # how much lower than the highest panel one may be, on a linear scale
 

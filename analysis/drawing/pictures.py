@@ -7,16 +7,15 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
+from cyclex.analysis.drawing import style
+from cyclex.analysis.drawing.files import write_whole
+from cyclex.analysis.drawing.mechanisms import Mechanism, add_mechanisms
+from cyclex.analysis.drawing.networks import Network, canvas, lattice_side, places
+from cyclex.analysis.drawing.storyboard import Step, storyboard
+from cyclex.analysis.summaries.wording import wrapped
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-
-from analysis.drawing import style
-from analysis.drawing.files import write_whole
-from analysis.drawing.mechanisms import Mechanism, add_mechanisms
-from analysis.drawing.networks import Network, canvas, lattice_side, places
-from analysis.drawing.storyboard import Step, storyboard
-from analysis.summaries.wording import wrapped
 
 __all__ = ["FORMATS", "Panel", "Step", "draw_graph", "draw_panels", "draw_trial"]
 

@@ -4,13 +4,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-
-from analysis.drawing import ticks
-from analysis.drawing.looks import Look
-from analysis.drawing.panels import Panel
-from analysis.summaries.labels import ABSENT, levels, scale
-from analysis.summaries.wording import shortened, wrapped
-from analysis.topics.exhibits import Chart
+from cyclex.analysis.drawing import ticks
+from cyclex.analysis.drawing.looks import Look
+from cyclex.analysis.drawing.panels import Panel
+from cyclex.analysis.summaries.labels import ABSENT, levels, scale
+from cyclex.analysis.summaries.wording import shortened, wrapped
+from cyclex.analysis.topics.exhibits import Chart
 
 _SIDE_LETTERS = 22
 

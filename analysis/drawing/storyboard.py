@@ -8,6 +8,9 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
+from cyclex.analysis.drawing import style
+from cyclex.analysis.drawing.networks import Network, canvas
+from cyclex.analysis.summaries.wording import shortened
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
@@ -15,10 +18,6 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import connected_components
-
-from analysis.drawing import style
-from analysis.drawing.networks import Network, canvas
-from analysis.summaries.wording import shortened
 
 _MOST_FRAMES = 30
 _MOST_DRAWN = 300  # nodes of the true graph; past that, only those on cycles

@@ -3,11 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
+from cyclex.analysis.drawing import style
+from cyclex.analysis.drawing.panels import Painter, Panel
+from cyclex.analysis.topics.exhibits import RIGHT
 from matplotlib.transforms import ScaledTranslation, blended_transform_factory
-
-from analysis.drawing import style
-from analysis.drawing.panels import Painter, Panel
-from analysis.topics.exhibits import RIGHT
 
 _GAP = 0.07  # inches
 HEIGHT, WIDTH = 0.3 + _GAP, 0.42 + 2 * _GAP  # above a panel, and beside one that lies sideways

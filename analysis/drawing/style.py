@@ -8,11 +8,10 @@ from typing import Any
 
 import matplotlib
 import matplotlib.style
+from cyclex.analysis.summaries.wording import wrapped
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
-
-from analysis.summaries.wording import wrapped
 
 FULL_WIDTH = 5.5  # inches: the text width of NeurIPS
 COLUMN_WIDTH = 3.25  # a column of a two-column paper

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from cyclex.analysis.topics.exhibits import Measure
 from matplotlib import ticker
-
-from analysis.topics.exhibits import Measure
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 

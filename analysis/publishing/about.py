@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from analysis.topics.requested import Request
+from cyclex.analysis.topics.requested import Request
 
 
 @dataclass(frozen=True)

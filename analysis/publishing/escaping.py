@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from analysis.summaries.wording import one_line
+from cyclex.analysis.summaries.wording import one_line
 
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},

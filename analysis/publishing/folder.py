@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from analysis.drawing.files import write_whole
+from cyclex.analysis.drawing.files import write_whole
 
 _LIST = "generated.txt"
 _HEADING = "# cyclex replaces or removes these files when it writes the report again.\n"

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from analysis.drawing import figures, style
-from analysis.drawing.files import write_whole
-from analysis.publishing.folder import step_aside
-from analysis.publishing.tables import as_csv
-from analysis.topics.exhibits import Chart
+from cyclex.analysis.drawing import figures, style
+from cyclex.analysis.drawing.files import write_whole
+from cyclex.analysis.publishing.folder import step_aside
+from cyclex.analysis.publishing.tables import as_csv
+from cyclex.analysis.topics.exhibits import Chart
 
 _FORMATS = ("pdf", "svg", "png")
 _OUR_COLUMNS = {b"runs", b"right_graphs", b"value", b"low", b"high", b"measure"}

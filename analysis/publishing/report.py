@@ -8,17 +8,16 @@ from pathlib import Path
 
 import jinja2
 import pandas as pd
-
-from analysis.drawing import figures, style
-from analysis.publishing import tables
-from analysis.publishing.about import About
-from analysis.publishing.escaping import file_stem
-from analysis.publishing.folder import publish
-from analysis.summaries.runs import prepare
-from analysis.summaries.sweeps import Sweep, split
-from analysis.summaries.vocabulary import GRAPH_AXES, Vocabulary
-from analysis.summaries.wording import shortened
-from analysis.topics import (
+from cyclex.analysis.drawing import figures, style
+from cyclex.analysis.publishing import tables
+from cyclex.analysis.publishing.about import About
+from cyclex.analysis.publishing.escaping import file_stem
+from cyclex.analysis.publishing.folder import publish
+from cyclex.analysis.summaries.runs import prepare
+from cyclex.analysis.summaries.sweeps import Sweep, split
+from cyclex.analysis.summaries.vocabulary import GRAPH_AXES, Vocabulary
+from cyclex.analysis.summaries.wording import shortened
+from cyclex.analysis.topics import (
     accuracy,
     cost,
     outcomes,
@@ -32,7 +31,7 @@ from analysis.topics import (
     success,
     theory,
 )
-from analysis.topics.exhibits import Chart, Exhibit, Finding, Table
+from cyclex.analysis.topics.exhibits import Chart, Exhibit, Finding, Table
 
 _STUDY_TOPICS = (outcomes, robustness, published)
 _SWEEP_TOPICS = (right_graphs, spending, cost, policies, accuracy, success, samplers, theory)

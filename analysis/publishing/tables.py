@@ -3,9 +3,8 @@
 import textwrap
 
 import pandas as pd
-
-from analysis.publishing import escaping
-from analysis.topics.exhibits import Table
+from cyclex.analysis.publishing import escaping
+from cyclex.analysis.topics.exhibits import Table
 
 _ROWS_PER_PAGE = 44
 _LONGEST_CELL = 32  # letters; longer text wraps

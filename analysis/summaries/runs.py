@@ -2,10 +2,9 @@
 
 import numpy as np
 import pandas as pd
-
-from analysis.summaries.labels import ABSENT
-from analysis.summaries.vocabulary import GRAPH_AXES, Vocabulary
-from analysis.summaries.wording import listed
+from cyclex.analysis.summaries.labels import ABSENT
+from cyclex.analysis.summaries.vocabulary import GRAPH_AXES, Vocabulary
+from cyclex.analysis.summaries.wording import listed
 
 EDGE_ERRORS = ("false_edges", "missed_edges", "reversed_edges")
 CLOSE = 0.05  # the relative error below which the paper counts a matrix as recovered

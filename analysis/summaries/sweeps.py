@@ -6,10 +6,9 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-
-from analysis.summaries.labels import ABSENT, levels, scale
-from analysis.summaries.vocabulary import Vocabulary
-from analysis.summaries.wording import listed
+from cyclex.analysis.summaries.labels import ABSENT, levels, scale
+from cyclex.analysis.summaries.vocabulary import Vocabulary
+from cyclex.analysis.summaries.wording import listed
 
 
 class _Levels(dict[str, list[str]]):

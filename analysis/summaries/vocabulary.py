@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-
-from analysis.summaries.labels import ABSENT, in_order, label
+from cyclex.analysis.summaries.labels import ABSENT, in_order, label
 
 GRAPH_AXES = ("graph", "nodes", "density")  # with the trial's number, they decide the graph
 

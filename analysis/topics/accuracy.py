@@ -6,13 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-
-from analysis.summaries.estimates import Groups
-from analysis.summaries.runs import CLOSE
-from analysis.summaries.sweeps import Sweep
-from analysis.summaries.wording import percent
-from analysis.topics.columns import Columns
-from analysis.topics.exhibits import (
+from cyclex.analysis.summaries.estimates import Groups
+from cyclex.analysis.summaries.runs import CLOSE
+from cyclex.analysis.summaries.sweeps import Sweep
+from cyclex.analysis.summaries.wording import percent
+from cyclex.analysis.topics.columns import Columns
+from cyclex.analysis.topics.exhibits import (
     NO_ESTIMATE,
     Chart,
     Exhibit,
@@ -20,8 +19,8 @@ from analysis.topics.exhibits import (
     Measure,
     Table,
 )
-from analysis.topics.heat_maps import heat_maps
-from analysis.topics.views import along, arrange
+from cyclex.analysis.topics.heat_maps import heat_maps
+from cyclex.analysis.topics.views import along, arrange
 
 RANGES = {  # of the paper's Table 1: heading, and name in the CSV file
     "< 0.05": "below_0.05",

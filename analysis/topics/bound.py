@@ -2,15 +2,14 @@
 
 import numpy as np
 import pandas as pd
-
-from analysis.summaries.estimates import Groups
-from analysis.summaries.wording import UNKNOWN, fixed, plus_minus
-from analysis.topics.columns import Columns
-from analysis.topics.exhibits import (
+from cyclex.analysis.summaries.estimates import Groups
+from cyclex.analysis.summaries.wording import UNKNOWN, fixed, plus_minus
+from cyclex.analysis.topics.columns import Columns
+from cyclex.analysis.topics.exhibits import (
     Measure,
     Role,
 )
-from analysis.topics.views import View
+from cyclex.analysis.topics.views import View
 
 FVS_ROLES = {
     "FVS (lower bound)": Role("reference", "fvs"),

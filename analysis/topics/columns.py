@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Sequence
 
 import pandas as pd
-
-from analysis.summaries.vocabulary import Vocabulary
-from analysis.summaries.wording import fixed, percent, plus_minus, shortened
-from analysis.topics.exhibits import Table
+from cyclex.analysis.summaries.vocabulary import Vocabulary
+from cyclex.analysis.summaries.wording import fixed, percent, plus_minus, shortened
+from cyclex.analysis.topics.exhibits import Table
 
 _MOST_LINES = 400  # shown; the CSV file has them all
 

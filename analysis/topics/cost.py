@@ -3,14 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
-
-from analysis.summaries.estimates import Groups
-from analysis.summaries.sweeps import Sweep
-from analysis.summaries.vocabulary import GRAPH_AXES
-from analysis.summaries.wording import fixed, percent, plus_minus
-from analysis.topics.bound import FVS_ROLES, add_ratio, exact_or_range, fvs_series
-from analysis.topics.columns import Columns
-from analysis.topics.exhibits import (
+from cyclex.analysis.summaries.estimates import Groups
+from cyclex.analysis.summaries.sweeps import Sweep
+from cyclex.analysis.summaries.vocabulary import GRAPH_AXES
+from cyclex.analysis.summaries.wording import fixed, percent, plus_minus
+from cyclex.analysis.topics.bound import FVS_ROLES, add_ratio, exact_or_range, fvs_series
+from cyclex.analysis.topics.columns import Columns
+from cyclex.analysis.topics.exhibits import (
     RIGHT,
     Chart,
     Exhibit,
@@ -18,8 +17,8 @@ from analysis.topics.exhibits import (
     Measure,
     Table,
 )
-from analysis.topics.heat_maps import heat_maps
-from analysis.topics.views import MOST_SERIES, View, along, arrange
+from cyclex.analysis.topics.heat_maps import heat_maps
+from cyclex.analysis.topics.views import MOST_SERIES, View, along, arrange
 
 _VARIABLES = Measure("Variables intervened on", can_flatter=True)
 _MOST_SIZES = 6  # with lines of their own in the table

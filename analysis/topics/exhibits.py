@@ -5,9 +5,8 @@ from functools import cached_property
 from typing import Literal
 
 import pandas as pd
-
-from analysis.summaries.labels import levels, scale
-from analysis.summaries.vocabulary import Vocabulary
+from cyclex.analysis.summaries.labels import levels, scale
+from cyclex.analysis.summaries.vocabulary import Vocabulary
 
 NO_ESTIMATE = "unfinished"  # the last bar of a histogram
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from analysis.summaries.labels import ABSENT
-from analysis.summaries.sweeps import Sweep
-from analysis.topics.exhibits import (
+from cyclex.analysis.summaries.labels import ABSENT
+from cyclex.analysis.summaries.sweeps import Sweep
+from cyclex.analysis.topics.exhibits import (
     RIGHT,
     Chart,
     Measure,
 )
-from analysis.topics.views import arrange
+from cyclex.analysis.topics.views import arrange
 
 
 def heat_maps(sweep: Sweep, name: str, columns: dict[Measure, str], note: str) -> Iterator[Chart]:

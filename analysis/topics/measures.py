@@ -1,15 +1,14 @@
 """What a user may put on the y axis, each estimated as the report estimates it."""
 
 import pandas as pd
-
-from analysis.summaries.estimates import Groups
-from analysis.summaries.runs import EDGE_ERRORS, as_floats
-from analysis.summaries.sweeps import Sweep
-from analysis.topics.accuracy import MEDIAN_ERROR, misses
-from analysis.topics.bound import ratio_measure
-from analysis.topics.cost import charge
-from analysis.topics.exhibits import RIGHT, Measure
-from analysis.topics.right_graphs import UNWARNED
+from cyclex.analysis.summaries.estimates import Groups
+from cyclex.analysis.summaries.runs import EDGE_ERRORS, as_floats
+from cyclex.analysis.summaries.sweeps import Sweep
+from cyclex.analysis.topics.accuracy import MEDIAN_ERROR, misses
+from cyclex.analysis.topics.bound import ratio_measure
+from cyclex.analysis.topics.cost import charge
+from cyclex.analysis.topics.exhibits import RIGHT, Measure
+from cyclex.analysis.topics.right_graphs import UNWARNED
 
 SHARES = {
     "right_graph": RIGHT,

@@ -3,13 +3,12 @@
 from collections.abc import Callable, Iterator
 
 import pandas as pd
-
-from analysis.summaries.runs import EDGE_ERRORS
-from analysis.summaries.sweeps import Sweep
-from analysis.summaries.vocabulary import Vocabulary
-from analysis.summaries.wording import fixed, listed, percent
-from analysis.topics.columns import Columns
-from analysis.topics.exhibits import Exhibit, Finding, Table
+from cyclex.analysis.summaries.runs import EDGE_ERRORS
+from cyclex.analysis.summaries.sweeps import Sweep
+from cyclex.analysis.summaries.vocabulary import Vocabulary
+from cyclex.analysis.summaries.wording import fixed, listed, percent
+from cyclex.analysis.topics.columns import Columns
+from cyclex.analysis.topics.exhibits import Exhibit, Finding, Table
 
 _STOPS = {
     "budget": "out of budget",

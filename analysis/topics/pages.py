@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from analysis.topics.exhibits import Chart
+from cyclex.analysis.topics.exhibits import Chart
 
 MOST_PANELS = 12
 MOST_ACROSS = 4

@@ -4,21 +4,20 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
-
-from analysis.summaries.estimates import Groups, confident
-from analysis.summaries.sweeps import Sweep
-from analysis.summaries.wording import fixed, listed, percent
-from analysis.topics.bound import add_ratio, ratio_measure
-from analysis.topics.columns import Columns
-from analysis.topics.cost import charge, unit
-from analysis.topics.exhibits import (
+from cyclex.analysis.summaries.estimates import Groups, confident
+from cyclex.analysis.summaries.sweeps import Sweep
+from cyclex.analysis.summaries.wording import fixed, listed, percent
+from cyclex.analysis.topics.bound import add_ratio, ratio_measure
+from cyclex.analysis.topics.columns import Columns
+from cyclex.analysis.topics.cost import charge, unit
+from cyclex.analysis.topics.exhibits import (
     Chart,
     Exhibit,
     Finding,
     Measure,
     Table,
 )
-from analysis.topics.views import arrange
+from cyclex.analysis.topics.views import arrange
 
 _PUBLISHED = {"adaptive", "max-degree", "random"}
 _MOST_STEPS = 60

@@ -9,16 +9,15 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
-
-from analysis.summaries.estimates import Groups
-from analysis.summaries.labels import ABSENT
-from analysis.summaries.runs import CLOSE
-from analysis.summaries.sweeps import Sweep
-from analysis.summaries.vocabulary import Vocabulary
-from analysis.summaries.wording import fixed, listed, percent
-from analysis.topics.accuracy import RANGES, range_counts
-from analysis.topics.columns import Columns
-from analysis.topics.exhibits import Exhibit, Finding, Table
+from cyclex.analysis.summaries.estimates import Groups
+from cyclex.analysis.summaries.labels import ABSENT
+from cyclex.analysis.summaries.runs import CLOSE
+from cyclex.analysis.summaries.sweeps import Sweep
+from cyclex.analysis.summaries.vocabulary import Vocabulary
+from cyclex.analysis.summaries.wording import fixed, listed, percent
+from cyclex.analysis.topics.accuracy import RANGES, range_counts
+from cyclex.analysis.topics.columns import Columns
+from cyclex.analysis.topics.exhibits import Exhibit, Finding, Table
 
 # For each density and sampler, and each band of sizes: mean and standard error of each of _SERIES.
 _SERIES = ("adaptive", "max-degree", "random", "FVS")

@@ -6,15 +6,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-
-from analysis.summaries.labels import ABSENT, levels, scale
-from analysis.summaries.runs import as_floats, check_columns, prepare
-from analysis.summaries.sweeps import together
-from analysis.summaries.vocabulary import Vocabulary
-from analysis.summaries.wording import listed
-from analysis.topics.exhibits import RIGHT, Chart, Exhibit, Finding, Role
-from analysis.topics.measures import estimate
-from analysis.topics.views import View
+from cyclex.analysis.summaries.labels import ABSENT, levels, scale
+from cyclex.analysis.summaries.runs import as_floats, check_columns, prepare
+from cyclex.analysis.summaries.sweeps import together
+from cyclex.analysis.summaries.vocabulary import Vocabulary
+from cyclex.analysis.summaries.wording import listed
+from cyclex.analysis.topics.exhibits import RIGHT, Chart, Exhibit, Finding, Role
+from cyclex.analysis.topics.measures import estimate
+from cyclex.analysis.topics.views import View
 
 _MOST_PANELS = 48
 _MOST_WORDS = 40  # along the x axis

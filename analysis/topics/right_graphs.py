@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 
 import pandas as pd
-
-from analysis.summaries.estimates import Groups
-from analysis.summaries.runs import EDGE_ERRORS
-from analysis.summaries.sweeps import Sweep
-from analysis.summaries.wording import percent
-from analysis.topics.columns import Columns
-from analysis.topics.exhibits import RIGHT, Chart, Exhibit, Finding, Measure, Role, Table
-from analysis.topics.views import View, along, arrange
+from cyclex.analysis.summaries.estimates import Groups
+from cyclex.analysis.summaries.runs import EDGE_ERRORS
+from cyclex.analysis.summaries.sweeps import Sweep
+from cyclex.analysis.summaries.wording import percent
+from cyclex.analysis.topics.columns import Columns
+from cyclex.analysis.topics.exhibits import RIGHT, Chart, Exhibit, Finding, Measure, Role, Table
+from cyclex.analysis.topics.views import View, along, arrange
 
 OUTCOMES = {  # every run has one
     "right, with no warning": "right_without_warning",

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-
-from analysis.summaries.estimates import Groups
-from analysis.summaries.sweeps import Sweep, together
-from analysis.summaries.wording import percent
-from analysis.topics import right_graphs
-from analysis.topics.exhibits import Exhibit, Finding
-from analysis.topics.views import View
+from cyclex.analysis.summaries.estimates import Groups
+from cyclex.analysis.summaries.sweeps import Sweep, together
+from cyclex.analysis.summaries.wording import percent
+from cyclex.analysis.topics import right_graphs
+from cyclex.analysis.topics.exhibits import Exhibit, Finding
+from cyclex.analysis.topics.views import View
 
 BASELINE = "baseline"
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from analysis.summaries.estimates import Groups
-from analysis.summaries.labels import ABSENT
-from analysis.summaries.sweeps import Sweep
-from analysis.summaries.wording import fixed
-from analysis.topics.columns import Columns
-from analysis.topics.cost import charge, unit
-from analysis.topics.exhibits import Exhibit, Finding, Measure
-from analysis.topics.views import along, arrange
+from cyclex.analysis.summaries.estimates import Groups
+from cyclex.analysis.summaries.labels import ABSENT
+from cyclex.analysis.summaries.sweeps import Sweep
+from cyclex.analysis.summaries.wording import fixed
+from cyclex.analysis.topics.columns import Columns
+from cyclex.analysis.topics.cost import charge, unit
+from cyclex.analysis.topics.exhibits import Exhibit, Finding, Measure
+from cyclex.analysis.topics.views import along, arrange
 
 
 def exhibits(sweep: Sweep) -> Iterator[Exhibit]:

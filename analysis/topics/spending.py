@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 
 import pandas as pd
-
-from analysis.summaries.estimates import Groups
-from analysis.summaries.sweeps import Sweep
-from analysis.topics.accuracy import MEDIAN_ERROR, misses
-from analysis.topics.exhibits import RIGHT, Exhibit
-from analysis.topics.views import arrange
+from cyclex.analysis.summaries.estimates import Groups
+from cyclex.analysis.summaries.sweeps import Sweep
+from cyclex.analysis.topics.accuracy import MEDIAN_ERROR, misses
+from cyclex.analysis.topics.exhibits import RIGHT, Exhibit
+from cyclex.analysis.topics.views import arrange
 
 _DIALS = ("verify", "budget")  # they set the number of experiments
 _SPENT = "mean_experiments"

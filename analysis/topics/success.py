@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from analysis.summaries.estimates import Groups
-from analysis.summaries.sweeps import Sweep
-from analysis.summaries.wording import percent
-from analysis.topics.columns import Columns
-from analysis.topics.exhibits import Exhibit, Finding, Measure
-from analysis.topics.views import along, arrange
+from cyclex.analysis.summaries.estimates import Groups
+from cyclex.analysis.summaries.sweeps import Sweep
+from cyclex.analysis.summaries.wording import percent
+from cyclex.analysis.topics.columns import Columns
+from cyclex.analysis.topics.exhibits import Exhibit, Finding, Measure
+from cyclex.analysis.topics.views import along, arrange
 
 _OUTCOMES = {"Correct": "correct", "Unfinished": "unfinished", "Wrong member": "wrong_member"}
 

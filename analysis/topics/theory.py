@@ -8,12 +8,11 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-
-from analysis.summaries.estimates import Groups, confident
-from analysis.summaries.sweeps import Sweep
-from analysis.summaries.wording import percent
-from analysis.topics.columns import Columns
-from analysis.topics.exhibits import (
+from cyclex.analysis.summaries.estimates import Groups, confident
+from cyclex.analysis.summaries.sweeps import Sweep
+from cyclex.analysis.summaries.wording import percent
+from cyclex.analysis.topics.columns import Columns
+from cyclex.analysis.topics.exhibits import (
     Chart,
     Exhibit,
     Finding,
@@ -21,7 +20,7 @@ from analysis.topics.exhibits import (
     Role,
     Table,
 )
-from analysis.topics.views import arrange
+from cyclex.analysis.topics.views import arrange
 
 EPSILON = 0.05
 _PREDICTED, _LIMIT, _BOUND = "predicted size, L/M", "its limit, 1/M", "bound at ε = 0.05"

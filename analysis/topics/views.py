@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-
-from analysis.summaries.estimates import Groups
-from analysis.summaries.labels import ABSENT
-from analysis.summaries.sweeps import Sweep
-from analysis.summaries.wording import percent
-from analysis.topics.exhibits import Chart, Measure, Role
-from analysis.topics.pages import MOST_PANELS, pages
+from cyclex.analysis.summaries.estimates import Groups
+from cyclex.analysis.summaries.labels import ABSENT
+from cyclex.analysis.summaries.sweeps import Sweep
+from cyclex.analysis.summaries.wording import percent
+from cyclex.analysis.topics.exhibits import Chart, Measure, Role
+from cyclex.analysis.topics.pages import MOST_PANELS, pages
 
 MOST_SERIES = 7
 _UNITS = {"points": "point", "histogram": "histogram", "heat map": "cell", "stack": "bar"}

@@ -12,13 +12,13 @@ from cyclex.advice.result import Advice
 from cyclex.advice.statements import Arrows, Naming, checked_least_effect
 from cyclex.advice.units import in_safe_units
 from cyclex.own_code import loaded
-from study.arrangements import checked_verify, further_experiments
-from study.equivalence.stability import choices
-from study.guess import best_guess
-from study.ica import checked_error_level
-from study.ica.protocol import Options
-from study.own import OwnFunction
-from study.policies.target_sets import checked_rule
+from cyclex.study.arrangements import checked_verify, further_experiments
+from cyclex.study.equivalence.stability import choices
+from cyclex.study.guess import best_guess
+from cyclex.study.ica import checked_error_level
+from cyclex.study.ica.protocol import Options
+from cyclex.study.own import OwnFunction
+from cyclex.study.policies.target_sets import checked_rule
 
 __all__ = ["Advice", "advise"]
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from cyclex.advice.scales import near_one
-from study.numerics.arrays import Floats
+from cyclex.study.numerics.arrays import Floats
 
 # Long chains of strong effects leave a variable little noise of its own, so no fixed share of the
 # variance tells them from a computed column. What is left over must be rounding and no more.

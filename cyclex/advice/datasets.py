@@ -20,8 +20,8 @@ from cyclex.advice.samples import (
 from cyclex.advice.scales import binary_warnings
 from cyclex.readers.tables import Table, read_table, split_sheet
 from cyclex.readers.text import Notify
-from study.ica.protocol import Targets
-from study.numerics.arrays import Floats
+from cyclex.study.ica.protocol import Targets
+from cyclex.study.numerics.arrays import Floats
 
 Experiments = Mapping[Any, Any] | Iterable[tuple[Names, Any]]
 

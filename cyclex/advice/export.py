@@ -7,7 +7,6 @@ from pathlib import Path
 import networkx as nx
 
 from cyclex.advice.mechanisms import Mechanism
-from cyclex.packages import claim
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t", ".edges": " ", ".txt": " "}
 _PICTURES = (".png", ".svg", ".pdf")
@@ -59,8 +58,7 @@ def _draw(
     path: Path,
     mechanisms: Sequence[Mechanism],
 ) -> None:
-    claim("analysis")
-    from analysis.drawing.pictures import Panel, draw_panels
+    from cyclex.analysis.drawing.pictures import Panel, draw_panels
 
     def panel(graph: nx.DiGraph) -> Panel:
         edges = list(graph.edges(data="weight"))

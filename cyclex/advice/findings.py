@@ -12,11 +12,11 @@ from cyclex.advice.reach import out_of_reach
 from cyclex.advice.result import Advice
 from cyclex.advice.statements import stated
 from cyclex.advice.units import restored
-from study.designer import Loop
-from study.equivalence.counting import TooLargeError
-from study.equivalence.knowledge import Knowledge
-from study.ica.protocol import Claims, Mode
-from study.numerics.arrays import Floats
+from cyclex.study.designer import Loop
+from cyclex.study.equivalence.counting import TooLargeError
+from cyclex.study.equivalence.knowledge import Knowledge
+from cyclex.study.ica.protocol import Claims, Mode
+from cyclex.study.numerics.arrays import Floats
 
 _Edge = TypeVar("_Edge", bound=Sequence[object])
 

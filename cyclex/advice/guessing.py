@@ -7,9 +7,9 @@ import numpy as np
 from cyclex.advice.edges import GuessedEdge
 from cyclex.advice.names import listed
 from cyclex.advice.units import restored
-from study.guess import Guess
-from study.guess.prices import ROUGH_EFFECT
-from study.numerics.arrays import Floats
+from cyclex.study.guess import Guess
+from cyclex.study.guess.prices import ROUGH_EFFECT
+from cyclex.study.numerics.arrays import Floats
 
 
 def guessed_edges(

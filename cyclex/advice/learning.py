@@ -7,15 +7,15 @@ from collections.abc import Callable, Collection
 import numpy as np
 
 from cyclex.advice.datasets import Datasets
-from study.arrangements import conflict
-from study.designer import Loop
-from study.equivalence.knowledge import Knowledge
-from study.equivalence.members import EquivalenceClass
-from study.ica import mode_named
-from study.ica.protocol import Experiment, Fit, IcaError, Mode, Options, Targets
-from study.numerics.arrays import Floats
-from study.own import OwnFunction
-from study.policies import LEARNT, make_policy
+from cyclex.study.arrangements import conflict
+from cyclex.study.designer import Loop
+from cyclex.study.equivalence.knowledge import Knowledge
+from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.ica import mode_named
+from cyclex.study.ica.protocol import Experiment, Fit, IcaError, Mode, Options, Targets
+from cyclex.study.numerics.arrays import Floats
+from cyclex.study.own import OwnFunction
+from cyclex.study.policies import LEARNT, make_policy
 
 _POLICY = "adaptive"
 _PATIENCE = 3.0  # seconds before progress is shown

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from study.ica.protocol import Fit
-from study.numerics.arrays import Floats
+from cyclex.study.ica.protocol import Fit
+from cyclex.study.numerics.arrays import Floats
 
 # Source, target, line and samples, as `analysis.drawing.mechanisms` takes them.
 Mechanism = tuple[str, str, Floats, Floats]

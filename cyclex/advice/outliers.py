@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from study.numerics.arrays import Floats
+from cyclex.study.numerics.arrays import Floats
 
 # Noise as heavy-tailed as Student's t(3) leaves such a gap in about one column of 8,000.
 _GAP = 20

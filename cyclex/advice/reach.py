@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import networkx as nx
 
-from study.designer import Loop
+from cyclex.study.designer import Loop
 
 
 def out_of_reach(loop: Loop, cannot: Collection[int]) -> list[list[int]]:

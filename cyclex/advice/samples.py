@@ -14,8 +14,8 @@ from cyclex.advice.scales import near_one
 from cyclex.readers.numbers import Unreadable
 from cyclex.readers.tables import Table
 from cyclex.readers.text import Notify
-from study.ica.protocol import FEWEST_EXPERIMENT_SAMPLES, fewest_samples
-from study.numerics.arrays import Floats
+from cyclex.study.ica.protocol import FEWEST_EXPERIMENT_SAMPLES, fewest_samples
+from cyclex.study.numerics.arrays import Floats
 
 _MOST_FAULTS_SHOWN = 12
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from cyclex.advice.names import listed
-from study.numerics.arrays import Floats
+from cyclex.study.numerics.arrays import Floats
 
 
 def near_one(values: Floats) -> tuple[Floats, Floats]:

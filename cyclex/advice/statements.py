@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 
 from cyclex.advice.names import Names, find, resolve
-from study.equivalence.knowledge import Arrow, Knowledge
+from cyclex.study.equivalence.knowledge import Arrow, Knowledge
 
 Arrows = str | tuple[str | int, str | int] | Iterable[str | Sequence[Names]]
 

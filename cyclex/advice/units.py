@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cyclex.advice.datasets import Datasets
-from study.numerics.arrays import Floats
+from cyclex.study.numerics.arrays import Floats
 
 _LARGEST_EXPONENT = 100  # of two
 

@@ -39,7 +39,7 @@ def fvs(
     """Find the fewest vertices that meet every cycle of a directed graph."""
     from cyclex.readers.graphs import requested_graph
     from cyclex.readers.graphs.request import Request
-    from study.fvs import minimum_fvs
+    from cyclex.study.fvs import minimum_fvs
 
     def notify(note: str) -> None:
         typer.echo(f"note: {note}", err=True)

@@ -7,8 +7,8 @@ def presets(
     name: Annotated[str | None, typer.Argument(help="Print this preset's spec.")] = None,
 ) -> None:
     """List the presets, or print one to start a spec from."""
-    from study.choices import choose
-    from tasks.spec.presets import presets as shipped
+    from cyclex.study.choices import choose
+    from cyclex.tasks.spec.presets import presets as shipped
 
     if name is not None:
         print(choose("preset", name, shipped()), end="")

@@ -12,9 +12,9 @@ def report(
 ) -> None:
     """Write the report of a study, finished or not."""
     from cyclex import studies
-    from tasks.store.mirror.copies import local_folder
-    from tasks.store.mirror.place import is_uri
-    from tasks.store.reading import survey
+    from cyclex.tasks.store.mirror.copies import local_folder
+    from cyclex.tasks.store.mirror.place import is_uri
+    from cyclex.tasks.store.reading import survey
 
     with local_folder(folder) as local:
         ledger = survey(local).ledger

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from tasks.spec.parsing import Spec
-    from tasks.store.mirror.place import Place
+    from cyclex.tasks.spec.parsing import Spec
+    from cyclex.tasks.store.mirror.place import Place
 
 
 def run(
@@ -46,8 +46,8 @@ def run(
     """Run a study. The same command resumes it, and a wider spec computes only the new runs."""
     from cyclex import studies
     from cyclex.commands.status import describe_runs
-    from tasks.runner.sweep import run_sweeps
-    from tasks.store.mirror.place import Place
+    from cyclex.tasks.runner.sweep import run_sweeps
+    from cyclex.tasks.store.mirror.place import Place
 
     place = None if mirror is None else Place(mirror)
     parsed, name, folder = studies.locate(spec, out, place)
@@ -73,12 +73,12 @@ def run(
 def _dry_run(
     spec: "Spec", folder: Path, workers: int | None, retry: bool, place: "Place | None"
 ) -> None:
-    from tasks.runner.allowance import local_cores
-    from tasks.runner.estimate import estimate
-    from tasks.runner.progress import duration, note
-    from tasks.runner.stock import count_mirrored, take_stock
-    from tasks.store.mirror.upkeep import Mirror
-    from tasks.store.ownership import earlier_study
+    from cyclex.tasks.runner.allowance import local_cores
+    from cyclex.tasks.runner.estimate import estimate
+    from cyclex.tasks.runner.progress import duration, note
+    from cyclex.tasks.runner.stock import count_mirrored, take_stock
+    from cyclex.tasks.store.mirror.upkeep import Mirror
+    from cyclex.tasks.store.ownership import earlier_study
 
     ledger = take_stock(spec, folder, earlier_study(folder), retry, on_damage=lambda _: None)
     if place:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from tasks.store.ledger import Ledger
+    from cyclex.tasks.store.ledger import Ledger
 
 
 def status(
@@ -18,9 +18,9 @@ def status(
     ] = False,
 ) -> None:
     """Show how much of a study is stored, and whether it is running."""
-    from tasks.store.mirror.copies import local_folder
-    from tasks.store.mirror.place import is_uri
-    from tasks.store.reading import survey
+    from cyclex.tasks.store.mirror.copies import local_folder
+    from cyclex.tasks.store.mirror.place import is_uri
+    from cyclex.tasks.store.reading import survey
 
     with local_folder(folder) as local:
         found = survey(local)
@@ -52,7 +52,7 @@ def status(
 
 
 def describe_runs(ledger: "Ledger") -> str:
-    from tasks.store.parts import RETRIABLE
+    from cyclex.tasks.store.parts import RETRIABLE
 
     # Scripts read this label, so it stays, though the manual calls them runs.
     text = f"Rows: {ledger.stored_runs:,} of {ledger.expected_runs:,}"

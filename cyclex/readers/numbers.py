@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from study.numerics.arrays import Floats
+from cyclex.study.numerics.arrays import Floats
 
 _MISSING = frozenset(
     {"", "-", "–", "—", "--", ".", "?", "*", "na", "n/a", "n.a.", "<na>", "nan", "nd", "n.d."}

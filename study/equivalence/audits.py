@@ -5,10 +5,9 @@ from collections import Counter
 from fractions import Fraction
 
 import numpy as np
-
-from study.equivalence import counting
-from study.equivalence.members import EquivalenceClass, structure
-from study.equivalence.samplers import Estimator
+from cyclex.study.equivalence import counting
+from cyclex.study.equivalence.members import EquivalenceClass, structure
+from cyclex.study.equivalence.samplers import Estimator
 
 REPEATS = 100
 MAX_MEMBERS = 100  # for the exhaustive check

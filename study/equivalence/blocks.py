@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-
-from study.numerics.arrays import Floats, Indices, compiled
-from study.numerics.matching import FREE, augment, strong_components
+from cyclex.study.numerics.arrays import Floats, Indices, compiled
+from cyclex.study.numerics.matching import FREE, augment, strong_components
 
 
 @dataclass(frozen=True, eq=False)

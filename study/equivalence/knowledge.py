@@ -4,11 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from cyclex.study.equivalence.members import EquivalenceClass, class_of, structure
+from cyclex.study.equivalence.stability import choices
+from cyclex.study.numerics.arrays import Indices
 from numpy.typing import NDArray
-
-from study.equivalence.members import EquivalenceClass, class_of, structure
-from study.equivalence.stability import choices
-from study.numerics.arrays import Indices
 
 Arrow = tuple[int, int]  # a source and its target
 Mask = NDArray[np.bool_]

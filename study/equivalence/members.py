@@ -7,12 +7,11 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-
-from study.equivalence import counting
-from study.equivalence.samplers import estimator
-from study.equivalence.structure import Structure
-from study.numerics.arrays import Floats, Indices
-from study.numerics.matrices import square_matrix
+from cyclex.study.equivalence import counting
+from cyclex.study.equivalence.samplers import estimator
+from cyclex.study.equivalence.structure import Structure
+from cyclex.study.numerics.arrays import Floats, Indices
+from cyclex.study.numerics.matrices import square_matrix
 
 Seed = int | np.random.Generator | None
 

@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-
-from study.equivalence.members import EquivalenceClass, class_of, structure
+from cyclex.study.equivalence.members import EquivalenceClass, class_of, structure
 
 
 def narrowed(

@@ -6,10 +6,9 @@ from functools import cached_property
 from itertools import islice
 
 import numpy as np
+from cyclex.study.equivalence.members import EquivalenceClass, class_of, structure
+from cyclex.study.numerics.arrays import Floats, Indices
 from numpy.typing import NDArray
-
-from study.equivalence.members import EquivalenceClass, class_of, structure
-from study.numerics.arrays import Floats, Indices
 
 # Weights are estimates, so a radius must exceed 1 clearly before it rules a member out.
 LARGEST_RADIUS = 1.05

@@ -4,12 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from cyclex.study.equivalence.blocks import Block, split
+from cyclex.study.numerics.arrays import Indices
 from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import maximum_bipartite_matching
-
-from study.equivalence.blocks import Block, split
-from study.numerics.arrays import Indices
 
 # Given variables and a row for each, says which of these entries may stay.
 EntryFilter = Callable[[Indices, Indices], NDArray[np.bool_]]

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-
-from study.fvs import bit_sets, search
-from study.fvs.numbering import numbered
-from study.fvs.parts import split
-from study.numerics.arrays import Indices
-from study.numerics.deadline import Deadline
+from cyclex.study.fvs import bit_sets, search
+from cyclex.study.fvs.numbering import numbered
+from cyclex.study.fvs.parts import split
+from cyclex.study.numerics.arrays import Indices
+from cyclex.study.numerics.deadline import Deadline
 
 
 @dataclass(frozen=True)

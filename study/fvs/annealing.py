@@ -8,14 +8,13 @@ child, and evicts the neighbours that then stand on the wrong side.
 import math
 
 import numpy as np
-
-from study.fvs import warmup
-from study.fvs.digraph import Mask
-from study.fvs.parts import Part
-from study.fvs.work import Working
-from study.numerics.arrays import Floats, Indices, compiled
-from study.numerics.deadline import Deadline
-from study.numerics.random_bits import Stream, below
+from cyclex.study.fvs import warmup
+from cyclex.study.fvs.digraph import Mask
+from cyclex.study.fvs.parts import Part
+from cyclex.study.fvs.work import Working
+from cyclex.study.numerics.arrays import Floats, Indices, compiled
+from cyclex.study.numerics.deadline import Deadline
+from cyclex.study.numerics.random_bits import Stream, below
 
 _HOT, _COLD = 0.42, 0.14
 _FIRST_MOVES, _FEWEST_SWEEPS, _MOST_FIRST_SWEEPS = 1_000_000, 8, 60

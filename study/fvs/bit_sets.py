@@ -1,12 +1,11 @@
 """The rules of `reductions`, compiled, for graphs whose sets of vertices fit one machine word."""
 
 import numpy as np
-
-from study.fvs import warmup
-from study.fvs.digraph import digraph
-from study.fvs.parts import Part, Pieces
-from study.numerics.arrays import Indices, compiled
-from study.numerics.deadline import Deadline
+from cyclex.study.fvs import warmup
+from cyclex.study.fvs.digraph import digraph
+from cyclex.study.fvs.parts import Part, Pieces
+from cyclex.study.numerics.arrays import Indices, compiled
+from cyclex.study.numerics.deadline import Deadline
 
 MOST_VERTICES = 62
 _FEWEST_EDGES = 12  # a toy graph should not wait for Numba

@@ -6,12 +6,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-
-from study.fvs import warmup
-from study.fvs.digraph import Digraph, Mask, strong_components
-from study.fvs.work import COMPILED_STEP, STEPS_A_CALL, Working
-from study.numerics.arrays import Indices, compiled
-from study.numerics.deadline import Deadline
+from cyclex.study.fvs import warmup
+from cyclex.study.fvs.digraph import Digraph, Mask, strong_components
+from cyclex.study.fvs.work import COMPILED_STEP, STEPS_A_CALL, Working
+from cyclex.study.numerics.arrays import Indices, compiled
+from cyclex.study.numerics.deadline import Deadline
 
 _MOST_OF_A_LENGTH = 100_000
 _LEAST_QUOTA = 12

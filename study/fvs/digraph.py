@@ -3,11 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from cyclex.study.numerics.arrays import Indices
 from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-
-from study.numerics.arrays import Indices
 
 Mask = NDArray[np.bool_]
 

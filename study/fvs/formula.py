@@ -8,11 +8,10 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
 import numpy as np
+from cyclex.study.fvs.digraph import Mask
+from cyclex.study.fvs.work import PYTHON_STEP, Working
+from cyclex.study.numerics.deadline import Deadline
 from pysat.solvers import Minisat22
-
-from study.fvs.digraph import Mask
-from study.fvs.work import PYTHON_STEP, Working
-from study.numerics.deadline import Deadline
 
 _PROPAGATION = 0.2  # the work of one
 _BRIEF = 50_000  # propagations that nobody needs to interrupt

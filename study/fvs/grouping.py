@@ -4,13 +4,12 @@ import math
 from itertools import pairwise
 
 import numpy as np
-
-from study.fvs import warmup
-from study.fvs.cycles import Cycles
-from study.fvs.digraph import grouped, owners
-from study.fvs.work import COMPILED_STEP, STEPS_A_CALL, Working
-from study.numerics.arrays import Floats, Indices, compiled
-from study.numerics.deadline import Deadline
+from cyclex.study.fvs import warmup
+from cyclex.study.fvs.cycles import Cycles
+from cyclex.study.fvs.digraph import grouped, owners
+from cyclex.study.fvs.work import COMPILED_STEP, STEPS_A_CALL, Working
+from cyclex.study.numerics.arrays import Floats, Indices, compiled
+from cyclex.study.numerics.deadline import Deadline
 
 # Light cycles would cost most of the time here, and barely change the tree.
 _HEAVIEST_PER_VERTEX, _PAIRS_PER_VERTEX = 3, 400

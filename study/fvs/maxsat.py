@@ -13,14 +13,13 @@ MaxSAT solving".
 from contextlib import closing
 
 import numpy as np
-
-from study.fvs import grouping, packing
-from study.fvs.cycles import Chordless, Cycles, cycles_avoiding, joined
-from study.fvs.formula import Counter, Formula
-from study.fvs.parts import Part
-from study.fvs.work import PYTHON_STEP, Working
-from study.numerics.arrays import Indices
-from study.numerics.deadline import Deadline
+from cyclex.study.fvs import grouping, packing
+from cyclex.study.fvs.cycles import Chordless, Cycles, cycles_avoiding, joined
+from cyclex.study.fvs.formula import Counter, Formula
+from cyclex.study.fvs.parts import Part
+from cyclex.study.fvs.work import PYTHON_STEP, Working
+from cyclex.study.numerics.arrays import Indices
+from cyclex.study.numerics.deadline import Deadline
 
 # Short cycles given up front save rounds of the lazy loop, but each slows the solver down.
 _FIRST_PER_VERTEX, _MOST_PER_VERTEX = 6, 100

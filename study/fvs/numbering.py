@@ -7,10 +7,9 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
+from cyclex.study.numerics.arrays import Indices
+from cyclex.study.numerics.matrices import square_matrix
 from scipy import sparse
-
-from study.numerics.arrays import Indices
-from study.numerics.matrices import square_matrix
 
 
 def numbered(graph: Any) -> tuple[Sequence[Hashable], Indices, Indices]:

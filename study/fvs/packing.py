@@ -3,11 +3,10 @@
 import math
 
 import numpy as np
-
-from study.fvs.cycles import Cycles
-from study.fvs.work import COMPILED_STEP, Working
-from study.numerics.arrays import Floats, Indices
-from study.numerics.deadline import Deadline
+from cyclex.study.fvs.cycles import Cycles
+from cyclex.study.fvs.work import COMPILED_STEP, Working
+from cyclex.study.numerics.arrays import Floats, Indices
+from cyclex.study.numerics.deadline import Deadline
 
 _ROUNDS = 8
 

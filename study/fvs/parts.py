@@ -7,11 +7,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-
-from study.fvs.digraph import Digraph, Mask, digraph, grouped, strong_components
-from study.fvs.reductions import Shrinking, quick_set
-from study.numerics.arrays import Indices
-from study.numerics.deadline import Deadline
+from cyclex.study.fvs.digraph import Digraph, Mask, digraph, grouped, strong_components
+from cyclex.study.fvs.reductions import Shrinking, quick_set
+from cyclex.study.numerics.arrays import Indices
+from cyclex.study.numerics.deadline import Deadline
 
 # Each of the two steps in Python may take a share of the time left and a moment more, so that a
 # limit of 0 still gives useful bounds. A step that has no hope of finishing is not begun.

@@ -9,10 +9,9 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 import numpy as np
-
-from study.fvs.digraph import strong_components
-from study.numerics.arrays import Indices
-from study.numerics.deadline import Deadline
+from cyclex.study.fvs.digraph import strong_components
+from cyclex.study.numerics.arrays import Indices
+from cyclex.study.numerics.deadline import Deadline
 
 Successors = dict[int, set[int]]
 Edges = Iterable[tuple[int, int]]

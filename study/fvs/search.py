@@ -4,10 +4,10 @@ import contextlib
 import heapq
 from collections.abc import Iterator
 
-from study.fvs import annealing, maxsat, packing
-from study.fvs.parts import Part
-from study.fvs.work import Working
-from study.numerics.deadline import Deadline
+from cyclex.study.fvs import annealing, maxsat, packing
+from cyclex.study.fvs.parts import Part
+from cyclex.study.fvs.work import Working
+from cyclex.study.numerics.deadline import Deadline
 
 _GRACE_SECONDS = 0.4  # past the deadline, for the bound from cliques
 _TURN = 20_000

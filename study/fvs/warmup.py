@@ -11,9 +11,8 @@ from typing import Any
 
 import numba
 import numpy as np
+from cyclex.study.numerics.deadline import Deadline
 from numba.core import event
-
-from study.numerics.deadline import Deadline
 
 _PATIENCE = 0.25  # as a share of the time left
 _MOST_ENTRIES_INTERPRETED = 100_000

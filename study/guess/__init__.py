@@ -8,16 +8,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-
-from study.designer import Loop
-from study.equivalence.knowledge import Knowledge, Mask
-from study.equivalence.members import EquivalenceClass
-from study.guess.experiments import Experiments
-from study.guess.members import Pick, pick
-from study.guess.plan import searched
-from study.guess.samples import Samples
-from study.ica.protocol import Fit, Mode, Options, Targets
-from study.numerics.arrays import Floats
+from cyclex.study.designer import Loop
+from cyclex.study.equivalence.knowledge import Knowledge, Mask
+from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.guess.experiments import Experiments
+from cyclex.study.guess.members import Pick, pick
+from cyclex.study.guess.plan import searched
+from cyclex.study.guess.samples import Samples
+from cyclex.study.ica.protocol import Fit, Mode, Options, Targets
+from cyclex.study.numerics.arrays import Floats
 
 # Without a `least_effect`: an effect below this share of its target's noise is never listed.
 _NEGLIGIBLE_EFFECT = 0.03

@@ -4,10 +4,9 @@ from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
-
-from study.equivalence.knowledge import Mask
-from study.guess.models import Graph
-from study.numerics.arrays import Floats
+from cyclex.study.equivalence.knowledge import Mask
+from cyclex.study.guess.models import Graph
+from cyclex.study.numerics.arrays import Floats
 
 _NEGLIGIBLE = 12.0  # nats
 _LOST_DIRECTION, _LOST_PRESENCE = 0.45, 0.06

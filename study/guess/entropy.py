@@ -1,8 +1,7 @@
 """The entropy of a residual of unknown law, from a binned kernel estimate of its density."""
 
 import numpy as np
-
-from study.numerics.arrays import Floats, compiled
+from cyclex.study.numerics.arrays import Floats, compiled
 
 # A kernel of standard deviation 2 bins.
 _KERNEL = np.exp(-0.5 * (np.arange(-7, 8) / 2) ** 2)

@@ -8,10 +8,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-
-from study.guess.samples import Samples
-from study.ica.protocol import Targets
-from study.numerics.arrays import Floats, Indices
+from cyclex.study.guess.samples import Samples
+from cyclex.study.ica.protocol import Targets
+from cyclex.study.numerics.arrays import Floats, Indices
 
 _DRIFT = np.log(1.25)  # by which a variance may differ between data sets without a cause
 _MOST_SAMPLES = 250  # that an experiment counts for: only its second moments are used

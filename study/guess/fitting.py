@@ -6,11 +6,10 @@ A sample's negative log-likelihood is the sum of the residuals' entropies, less 
 from collections.abc import Sequence
 
 import numpy as np
+from cyclex.study.guess.entropy import entropy
+from cyclex.study.guess.samples import Samples
+from cyclex.study.numerics.arrays import Floats
 from numpy.typing import NDArray
-
-from study.guess.entropy import entropy
-from study.guess.samples import Samples
-from study.numerics.arrays import Floats
 
 _MOST_STEPS = 20
 _LEAST_CURVATURE = 0.02

@@ -4,11 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from cyclex.study.equivalence.members import EquivalenceClass, structure
+from cyclex.study.equivalence.stability import Choices, choices
+from cyclex.study.numerics.arrays import Floats, Indices
 from scipy.optimize import linear_sum_assignment
-
-from study.equivalence.members import EquivalenceClass, structure
-from study.equivalence.stability import Choices, choices
-from study.numerics.arrays import Floats, Indices
 
 _MOST_WEIGHED = 300  # members of one component, by the experiments
 _SURPRISE_OF_A_TIE = 1.0

@@ -1,10 +1,9 @@
 """Whether a model fits the observations exactly, as far as they can show."""
 
 import numpy as np
+from cyclex.study.guess.samples import Samples
+from cyclex.study.numerics.arrays import Floats
 from scipy.special import chdtri, ndtri
-
-from study.guess.samples import Samples
-from study.numerics.arrays import Floats
 
 _ERROR_LEVEL = 0.002
 _FEATURES = 3

@@ -5,14 +5,13 @@ from functools import cached_property
 from itertools import chain
 
 import numpy as np
-
-from study.equivalence.knowledge import Mask
-from study.equivalence.stability import LARGEST_RADIUS, radius
-from study.guess.entropy import sharpest_entropy
-from study.guess.fitting import fitted
-from study.guess.samples import Samples
-from study.numerics.arrays import Floats
-from study.numerics.matching import FREE, strong_components
+from cyclex.study.equivalence.knowledge import Mask
+from cyclex.study.equivalence.stability import LARGEST_RADIUS, radius
+from cyclex.study.guess.entropy import sharpest_entropy
+from cyclex.study.guess.fitting import fitted
+from cyclex.study.guess.samples import Samples
+from cyclex.study.numerics.arrays import Floats
+from cyclex.study.numerics.matching import FREE, strong_components
 
 Graph = tuple[tuple[int, ...], ...]  # each variable's causes, sorted
 _Key = tuple[tuple[int, tuple[int, ...]], ...]  # a component's variables, with their causes

@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
-
-from study.equivalence.knowledge import Knowledge
-from study.guess.models import Graph, Model
-from study.guess.samples import Samples
-from study.numerics.arrays import Floats
+from cyclex.study.equivalence.knowledge import Knowledge
+from cyclex.study.guess.models import Graph, Model
+from cyclex.study.guess.samples import Samples
+from cyclex.study.numerics.arrays import Floats
 
 Pair = tuple[int, int]
 

@@ -6,12 +6,11 @@ Adding edges one by one fails where several effects share their causes: it links
 from functools import cache
 
 import numpy as np
-
-from study.equivalence.knowledge import Knowledge
-from study.guess.entropy import entropy
-from study.guess.models import Fitter
-from study.guess.samples import Samples
-from study.numerics.arrays import Floats
+from cyclex.study.equivalence.knowledge import Knowledge
+from cyclex.study.guess.entropy import entropy
+from cyclex.study.guess.models import Fitter
+from cyclex.study.guess.samples import Samples
+from cyclex.study.numerics.arrays import Floats
 
 _SAMPLES_FOR_SORTING = 4_000
 _MOST_ROUNDS = 4

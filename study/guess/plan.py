@@ -4,19 +4,18 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-
-from study.equivalence.knowledge import Knowledge, Mask
-from study.guess.confidence import chances, hedged
-from study.guess.experiments import Experiments
-from study.guess.members import Pick
-from study.guess.misfit import fits_exactly, independent_samples
-from study.guess.models import Fitter, Model, graph_of
-from study.guess.orders import acyclic_start
-from study.guess.prices import Prices
-from study.guess.samples import Samples
-from study.guess.search import Search
-from study.guess.smoothing import smoothed
-from study.numerics.arrays import Floats
+from cyclex.study.equivalence.knowledge import Knowledge, Mask
+from cyclex.study.guess.confidence import chances, hedged
+from cyclex.study.guess.experiments import Experiments
+from cyclex.study.guess.members import Pick
+from cyclex.study.guess.misfit import fits_exactly, independent_samples
+from cyclex.study.guess.models import Fitter, Model, graph_of
+from cyclex.study.guess.orders import acyclic_start
+from cyclex.study.guess.prices import Prices
+from cyclex.study.guess.samples import Samples
+from cyclex.study.guess.search import Search
+from cyclex.study.guess.smoothing import smoothed
+from cyclex.study.numerics.arrays import Floats
 
 _WORK = 2e9  # about 20 seconds in all
 _MOST_ROUNDS = 3

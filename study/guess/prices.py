@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-
-from study.numerics.arrays import Floats
+from cyclex.study.numerics.arrays import Floats
 
 # Where the model fits only roughly, edges below a partial correlation of this are mostly misfit.
 ROUGH_EFFECT = 0.2

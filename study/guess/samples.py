@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
-
-from study.numerics.arrays import Floats
+from cyclex.study.numerics.arrays import Floats
 
 _MOST_SAMPLES = 20_000
 _FEW_VALUES = 12

@@ -3,16 +3,15 @@
 from collections.abc import Collection, Iterable
 
 import numpy as np
-
-from study.equivalence.knowledge import Knowledge
-from study.equivalence.members import EquivalenceClass
-from study.guess.experiments import Experiments
-from study.guess.members import Pick, pick
-from study.guess.misfit import dependence
-from study.guess.models import Fitter, Graph, Model
-from study.guess.moves import Moves, Pair, linked_pairs
-from study.guess.prices import Prices
-from study.numerics.arrays import Floats
+from cyclex.study.equivalence.knowledge import Knowledge
+from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.guess.experiments import Experiments
+from cyclex.study.guess.members import Pick, pick
+from cyclex.study.guess.misfit import dependence
+from cyclex.study.guess.models import Fitter, Graph, Model
+from cyclex.study.guess.moves import Moves, Pair, linked_pairs
+from cyclex.study.guess.prices import Prices
+from cyclex.study.numerics.arrays import Floats
 
 _INSTABILITY = 1.0  # nats a sample: only overwhelming evidence overrules a user's `stable`
 _PLAUSIBLE = 6.0  # nats of evidence against a graph, beyond which it is not followed up

@@ -5,11 +5,10 @@ the weaker edge of an amplifying 2-cycle. One filter on all variables leaves `W`
 """
 
 import numpy as np
+from cyclex.study.guess.entropy import entropy
+from cyclex.study.guess.samples import Samples
+from cyclex.study.numerics.arrays import Floats
 from scipy.ndimage import convolve1d
-
-from study.guess.entropy import entropy
-from study.guess.samples import Samples
-from study.numerics.arrays import Floats
 
 _KERNEL = [0.25, 0.5, 0.25]
 _MOST_PASSES = 8

@@ -2,26 +2,26 @@
 
 from importlib import import_module
 
-from study.choices import choose
-from study.ica.protocol import Mode
-from study.own import OwnFunction, is_own
+from cyclex.study.choices import choose
+from cyclex.study.ica.protocol import Mode
+from cyclex.study.own import OwnFunction, is_own
 
 # Each module has a `MODE`. It is loaded on first use, as solvers are slow to import.
 MODES = {
-    "oracle": "study.ica.oracle",
-    "fastica": "study.ica.fastica",
-    "calibrated": "study.ica.calibrated",
-    "joint": "study.ica.joint",
-    "llc": "study.ica.llc",
-    "nonlinear": "study.ica.nonlinear",
-    "jacobian": "study.ica.jacobian",
+    "oracle": "cyclex.study.ica.oracle",
+    "fastica": "cyclex.study.ica.fastica",
+    "calibrated": "cyclex.study.ica.calibrated",
+    "joint": "cyclex.study.ica.joint",
+    "llc": "cyclex.study.ica.llc",
+    "nonlinear": "cyclex.study.ica.nonlinear",
+    "jacobian": "cyclex.study.ica.jacobian",
 }
 
 
 def mode_named(ica: str | OwnFunction) -> Mode:
     """The name of a user's function says what its mode needs and gives, but cannot fit."""
     if callable(ica) or is_own(ica):
-        return import_module("study.ica.own").mode_of(ica)
+        return import_module("cyclex.study.ica.own").mode_of(ica)
     return import_module(choose("ica", ica, MODES)).MODE
 
 

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
+from cyclex.study.numerics.arrays import Floats
 from scipy import special
-
-from study.numerics.arrays import Floats
 
 MOST_VARIABLES = 12  # that the non-linear mode takes
 _MOST_TESTED = 60  # variables; the work grows with their square

@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from cyclex.study.ica.calibrated import batches
+from cyclex.study.ica.calibrated.claims import LARGE_EFFECT
+from cyclex.study.ica.calibrated.restricted import Mask
+from cyclex.study.ica.calibrated.whitening import finite_columns, is_constant, listed, whiten
+from cyclex.study.ica.protocol import FEWEST_EXPERIMENT_SAMPLES, IcaError, Options, Targets
+from cyclex.study.numerics.arrays import Floats
 from scipy.special import chdtri
-
-from study.ica.calibrated import batches
-from study.ica.calibrated.claims import LARGE_EFFECT
-from study.ica.calibrated.restricted import Mask
-from study.ica.calibrated.whitening import finite_columns, is_constant, listed, whiten
-from study.ica.protocol import FEWEST_EXPERIMENT_SAMPLES, IcaError, Options, Targets
-from study.numerics.arrays import Floats
 
 _FARTHEST = 1e7  # standard deviations; beyond it, covariances lose the noise in rounding
 _LEAST_SPREAD = 1e-10  # of a combination of targets, relative to theirs

@@ -7,11 +7,10 @@ the tests compare with. Written here, it can start on a tenth of the samples and
 from functools import partial
 
 import numpy as np
+from cyclex.study.ica import thresholds
+from cyclex.study.ica.protocol import IcaError, Mode
+from cyclex.study.numerics.arrays import Floats, compiled
 from numpy.typing import NDArray
-
-from study.ica import thresholds
-from study.ica.protocol import IcaError, Mode
-from study.numerics.arrays import Floats, compiled
 
 Singles = NDArray[np.float32]
 

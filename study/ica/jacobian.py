@@ -10,11 +10,10 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from cyclex.study.ica.labelling import Evidence, Labelling, Unmixing
+from cyclex.study.ica.protocol import Mode, Options, Targets
+from cyclex.study.numerics.sparse_rows import as_rows
 from scipy import sparse
-
-from study.ica.labelling import Evidence, Labelling, Unmixing
-from study.ica.protocol import Mode, Options, Targets
-from study.numerics.sparse_rows import as_rows
 
 Support = tuple[int, ...]
 

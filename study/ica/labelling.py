@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from study.equivalence import narrowing
-from study.equivalence.members import EquivalenceClass
-from study.ica.protocol import Claims, Experiment, Fit, Options, Targets
+from cyclex.study.equivalence import narrowing
+from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.ica.protocol import Claims, Experiment, Fit, Options, Targets
 
 
 @dataclass(frozen=True)

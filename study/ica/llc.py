@@ -11,10 +11,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.special import chdtri
-
-from study.equivalence.members import EquivalenceClass, class_of, structure
-from study.ica.data_sets import (
+from cyclex.study.equivalence.members import EquivalenceClass, class_of, structure
+from cyclex.study.ica.data_sets import (
     DataSet,
     critical_value,
     pairs_of,
@@ -22,7 +20,7 @@ from study.ica.data_sets import (
     untried_pairs,
     vagueness,
 )
-from study.ica.protocol import (
+from cyclex.study.ica.protocol import (
     Claims,
     Experiment,
     Fit,
@@ -32,7 +30,8 @@ from study.ica.protocol import (
     Targets,
     fewest_samples,
 )
-from study.numerics.arrays import Floats
+from cyclex.study.numerics.arrays import Floats
+from scipy.special import chdtri
 
 _MOST_VARIABLES = 200
 

@@ -3,11 +3,10 @@
 from typing import Any
 
 import numpy as np
-
-from study.ica.labelling import Evidence, Labelling, Unmixing
-from study.ica.protocol import Mode, Options, Targets
-from study.numerics.arrays import Floats, Indices, compiled
-from study.numerics.sparse_rows import SparseRows, as_rows
+from cyclex.study.ica.labelling import Evidence, Labelling, Unmixing
+from cyclex.study.ica.protocol import Mode, Options, Targets
+from cyclex.study.numerics.arrays import Floats, Indices, compiled
+from cyclex.study.numerics.sparse_rows import SparseRows, as_rows
 
 _ROUNDING = 1e-12
 

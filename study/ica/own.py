@@ -3,11 +3,10 @@
 from functools import partial
 
 import numpy as np
-
-from study.ica import thresholds
-from study.ica.protocol import Mode
-from study.numerics.arrays import Floats
-from study.own import OwnFunction, called, square_answer
+from cyclex.study.ica import thresholds
+from cyclex.study.ica.protocol import Mode
+from cyclex.study.numerics.arrays import Floats
+from cyclex.study.own import OwnFunction, called, square_answer
 
 
 def mode_of(function: OwnFunction) -> Mode:

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-
-from study.equivalence.members import EquivalenceClass
-from study.numerics.arrays import Floats
+from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.numerics.arrays import Floats
 
 Targets = tuple[int, ...]
 

@@ -4,12 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from cyclex.study.ica.labelling import Evidence, Labelling, Unmixing
+from cyclex.study.ica.protocol import IcaError, Options, Targets
+from cyclex.study.numerics.arrays import Floats
 from scipy import sparse
 from scipy.sparse.csgraph import structural_rank
-
-from study.ica.labelling import Evidence, Labelling, Unmixing
-from study.ica.protocol import IcaError, Options, Targets
-from study.numerics.arrays import Floats
 
 # The matrix that gives unit-variance components, and warnings.
 Unmixed = tuple[Floats, tuple[str, ...]]

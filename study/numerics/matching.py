@@ -6,8 +6,7 @@ several hundred thousand times in a sweep.
 """
 
 import numpy as np
-
-from study.numerics.arrays import Indices, compiled
+from cyclex.study.numerics.arrays import Indices, compiled
 
 FREE = -1
 

@@ -1,9 +1,8 @@
 """Random integers for compiled loops. A call into NumPy's generator costs more than a step."""
 
 import numpy as np
+from cyclex.study.numerics.arrays import compiled
 from numpy.typing import NDArray
-
-from study.numerics.arrays import compiled
 
 Stream = NDArray[np.uint64]
 

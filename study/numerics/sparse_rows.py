@@ -4,10 +4,9 @@ and SciPy's checks would take longer than the rest of the step."""
 from typing import Any, NamedTuple
 
 import numpy as np
+from cyclex.study.numerics.arrays import Floats, Indices, compiled
+from cyclex.study.numerics.matrices import square_matrix
 from scipy import sparse
-
-from study.numerics.arrays import Floats, Indices, compiled
-from study.numerics.matrices import square_matrix
 
 
 class SparseRows(NamedTuple):

@@ -4,9 +4,8 @@ import re
 from dataclasses import astuple, dataclass, fields
 
 import numpy as np
-
-from study.choices import choose
-from study.numerics.arrays import Floats
+from cyclex.study.choices import choose
+from cyclex.study.numerics.arrays import Floats
 
 _SMALLEST, _LARGEST = 1e-3, 1e3
 

@@ -1,17 +1,16 @@
 """Policies: ways to rank the variables as the next target."""
 
 import numpy as np
-
-from study.choices import choose
-from study.equivalence.samplers import estimator
-from study.numerics.weight_laws import parse_law
-from study.own import OwnFunction
-from study.policies.adaptive import Adaptive
-from study.policies.baselines import MaxDegree, MaxDegreePruned, Random, RandomPruned
-from study.policies.optimal import Optimal
-from study.policies.own import Own, PolicyFunction
-from study.policies.prior import Prior
-from study.policies.protocol import Means, Policy
+from cyclex.study.choices import choose
+from cyclex.study.equivalence.samplers import estimator
+from cyclex.study.numerics.weight_laws import parse_law
+from cyclex.study.own import OwnFunction
+from cyclex.study.policies.adaptive import Adaptive
+from cyclex.study.policies.baselines import MaxDegree, MaxDegreePruned, Random, RandomPruned
+from cyclex.study.policies.optimal import Optimal
+from cyclex.study.policies.own import Own, PolicyFunction
+from cyclex.study.policies.prior import Prior
+from cyclex.study.policies.protocol import Means, Policy
 
 POLICIES: dict[str, type[Policy]] = {
     "adaptive": Adaptive,

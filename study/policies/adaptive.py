@@ -3,12 +3,11 @@
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from cyclex.study.equivalence.blocks import Block
+from cyclex.study.equivalence.members import EquivalenceClass, structure
+from cyclex.study.numerics.arrays import Floats
+from cyclex.study.policies.protocol import Means, Policy
 from scipy import sparse
-
-from study.equivalence.blocks import Block
-from study.equivalence.members import EquivalenceClass, structure
-from study.numerics.arrays import Floats
-from study.policies.protocol import Means, Policy
 
 
 class Adaptive(Policy):

@@ -5,10 +5,9 @@ experiments on variables whose row is certain. The pruned ones know which entrie
 """
 
 import numpy as np
-
-from study.equivalence.members import EquivalenceClass, structure
-from study.numerics.arrays import Floats, Indices, compiled
-from study.policies.protocol import Policy
+from cyclex.study.equivalence.members import EquivalenceClass, structure
+from cyclex.study.numerics.arrays import Floats, Indices, compiled
+from cyclex.study.policies.protocol import Policy
 
 
 class MaxDegree(Policy):

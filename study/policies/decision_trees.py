@@ -8,8 +8,7 @@ import math
 import operator
 
 import numpy as np
-
-from study.numerics.arrays import Indices
+from cyclex.study.numerics.arrays import Indices
 
 _ROUNDING = 1e-9
 _UNKNOWN = -1

@@ -8,14 +8,13 @@ from is the gain of each loop, and the ratio of the gains of two paths with the 
 from dataclasses import dataclass
 
 import numpy as np
+from cyclex.study.equivalence.blocks import Block
+from cyclex.study.equivalence.structure import Structure
+from cyclex.study.numerics.arrays import Floats, Indices, compiled
+from cyclex.study.numerics.matching import FREE, strong_components
+from cyclex.study.policies.posterior import Posterior
 from scipy import sparse
 from scipy.special import logsumexp, softmax
-
-from study.equivalence.blocks import Block
-from study.equivalence.structure import Structure
-from study.numerics.arrays import Floats, Indices, compiled
-from study.numerics.matching import FREE, strong_components
-from study.policies.posterior import Posterior
 
 _SPREADS = np.geomspace(0.05, 4, 40)  # of the noise
 _SPREAD_BELIEFS = -0.5 * np.log(_SPREADS / 0.7) ** 2

@@ -8,15 +8,14 @@ from itertools import islice
 from weakref import WeakKeyDictionary
 
 import numpy as np
-
-from study.equivalence.blocks import Block
-from study.equivalence.members import EquivalenceClass, structure
-from study.equivalence.samplers import estimator
-from study.numerics.arrays import Floats
-from study.policies.adaptive import Adaptive
-from study.policies.decision_trees import DecisionTrees
-from study.policies.protocol import Means
-from study.policies.rollouts import best_opening, list_members
+from cyclex.study.equivalence.blocks import Block
+from cyclex.study.equivalence.members import EquivalenceClass, structure
+from cyclex.study.equivalence.samplers import estimator
+from cyclex.study.numerics.arrays import Floats
+from cyclex.study.policies.adaptive import Adaptive
+from cyclex.study.policies.decision_trees import DecisionTrees
+from cyclex.study.policies.protocol import Means
+from cyclex.study.policies.rollouts import best_opening, list_members
 
 EXACT_MEMBERS = 256
 _MOST_LISTED = 2**19  # members × variables

@@ -4,10 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-
-from study.equivalence.members import EquivalenceClass, structure
-from study.numerics.arrays import Floats
-from study.policies.protocol import Means, Policy
+from cyclex.study.equivalence.members import EquivalenceClass, structure
+from cyclex.study.numerics.arrays import Floats
+from cyclex.study.policies.protocol import Means, Policy
 
 # Returns the next target, or one score for each variable.
 PolicyFunction = Callable[[EquivalenceClass, np.random.Generator], Any]

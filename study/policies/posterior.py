@@ -1,14 +1,13 @@
 """Likely members of a class, given a stated law of the weights."""
 
 import numpy as np
+from cyclex.study.equivalence.blocks import Block
+from cyclex.study.equivalence.structure import Structure
+from cyclex.study.numerics.arrays import Floats, Indices
+from cyclex.study.numerics.weight_laws import WeightLaw
+from cyclex.study.policies import size_laws
 from scipy import sparse
 from scipy.optimize import linear_sum_assignment
-
-from study.equivalence.blocks import Block
-from study.equivalence.structure import Structure
-from study.numerics.arrays import Floats, Indices
-from study.numerics.weight_laws import WeightLaw
-from study.policies import size_laws
 
 
 class Posterior:

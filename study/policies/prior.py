@@ -8,14 +8,13 @@ from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 import numpy as np
-
-from study.equivalence.blocks import Block
-from study.equivalence.members import EquivalenceClass, structure
-from study.numerics.arrays import Floats, Indices
-from study.policies.learnt_law import LearntLaw
-from study.policies.posterior import Posterior, StatedLaw
-from study.policies.protocol import Means, Policy
-from study.policies.small_sets import small_sets
+from cyclex.study.equivalence.blocks import Block
+from cyclex.study.equivalence.members import EquivalenceClass, structure
+from cyclex.study.numerics.arrays import Floats, Indices
+from cyclex.study.policies.learnt_law import LearntLaw
+from cyclex.study.policies.posterior import Posterior, StatedLaw
+from cyclex.study.policies.protocol import Means, Policy
+from cyclex.study.policies.small_sets import small_sets
 
 _FEWEST_DRAWS, _MOST_DRAWS = 2, 32
 _DRAWN_VARIABLES = 2048  # draws × block size

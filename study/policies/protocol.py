@@ -3,12 +3,11 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-
-from study.equivalence.blocks import Block
-from study.equivalence.members import EquivalenceClass
-from study.equivalence.samplers import Estimator
-from study.numerics.arrays import Floats
-from study.numerics.weight_laws import WeightLaw
+from cyclex.study.equivalence.blocks import Block
+from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.equivalence.samplers import Estimator
+from cyclex.study.numerics.arrays import Floats
+from cyclex.study.numerics.weight_laws import WeightLaw
 
 
 @dataclass(frozen=True)

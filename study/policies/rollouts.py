@@ -1,10 +1,9 @@
 """List a block's members, and play the greedy policy out on all of them."""
 
 import numpy as np
-
-from study.equivalence.blocks import Block
-from study.numerics.arrays import Indices, compiled
-from study.numerics.matching import FREE
+from cyclex.study.equivalence.blocks import Block
+from cyclex.study.numerics.arrays import Indices, compiled
+from cyclex.study.numerics.matching import FREE
 
 _CANDIDATES = 12
 

@@ -7,10 +7,9 @@ logarithms of its weights. So these densities need no further term for the chang
 from functools import lru_cache
 
 import numpy as np
+from cyclex.study.numerics.arrays import Floats, Indices, compiled
+from cyclex.study.numerics.weight_laws import WeightLaw
 from scipy import sparse
-
-from study.numerics.arrays import Floats, Indices, compiled
-from study.numerics.weight_laws import WeightLaw
 
 _STEP = 0.04
 _REACH = 12.0  # sizes run from e^−12 to e^12; others count as these

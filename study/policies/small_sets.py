@@ -1,12 +1,11 @@
 """Small feedback vertex sets for a fixed amount of work, so that no result depends on a clock."""
 
 import numpy as np
-
-from study.fvs.annealing import try_moves
-from study.fvs.reductions import reduce
-from study.numerics.arrays import Floats, Indices, compiled
-from study.numerics.deadline import Deadline
-from study.numerics.random_bits import Stream, stream_from
+from cyclex.study.fvs.annealing import try_moves
+from cyclex.study.fvs.reductions import reduce
+from cyclex.study.numerics.arrays import Floats, Indices, compiled
+from cyclex.study.numerics.deadline import Deadline
+from cyclex.study.numerics.random_bits import Stream, stream_from
 
 _TEMPERATURES = np.geomspace(0.45, 0.18, 60)
 # Annealing is slow along the long paths of a large, sparse graph, so those are contracted first.

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from numbers import Integral
 
 import numpy as np
-
-from study.choices import unknown
-from study.equivalence.blocks import Block
-from study.ica.protocol import Targets
-from study.numerics.arrays import Floats
-from study.policies.protocol import Policy
+from cyclex.study.choices import unknown
+from cyclex.study.equivalence.blocks import Block
+from cyclex.study.ica.protocol import Targets
+from cyclex.study.numerics.arrays import Floats
+from cyclex.study.policies.protocol import Policy
 
 PER_COMPONENT, ANY = "per-component", "any"
 

@@ -3,8 +3,7 @@
 import math
 
 import numpy as np
-
-from study.choices import unknown
+from cyclex.study.choices import unknown
 
 # The probability is drawn for each graph, from 1/n up to this much more.
 _SPREADS = {"sparse": 0.015, "dense": 0.15}

@@ -5,10 +5,9 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
-
-from study.ica.protocol import Targets
-from study.numerics.arrays import Floats
-from study.world.noise import laplace
+from cyclex.study.ica.protocol import Targets
+from cyclex.study.numerics.arrays import Floats
+from cyclex.study.world.noise import laplace
 
 _LOADINGS = (0.5, 1.0)  # a hidden cause's effect, for a hidden cause of variance 1
 

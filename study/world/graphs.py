@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-
-from study.choices import choose
-from study.numerics.arrays import Floats, Indices
-from study.own import OwnFunction
-from study.world import own
-from study.world.densities import edge_probability
+from cyclex.study.choices import choose
+from cyclex.study.numerics.arrays import Floats, Indices
+from cyclex.study.own import OwnFunction
+from cyclex.study.world import own
+from cyclex.study.world.densities import edge_probability
 
 Edges = tuple[Indices, Indices]  # sources, targets
 Family = Callable[[int, int, np.random.Generator], Edges]

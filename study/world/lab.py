@@ -5,15 +5,14 @@ from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
-
-from study.choices import choose
-from study.ica.protocol import Targets
-from study.numerics.arrays import Floats
-from study.numerics.matrices import checked_targets
-from study.numerics.sparse_rows import SparseRows, identity_minus
-from study.world.flaws import Flaws
-from study.world.models import Model
-from study.world.noise import NOISES, laplace
+from cyclex.study.choices import choose
+from cyclex.study.ica.protocol import Targets
+from cyclex.study.numerics.arrays import Floats
+from cyclex.study.numerics.matrices import checked_targets
+from cyclex.study.numerics.sparse_rows import SparseRows, identity_minus
+from cyclex.study.world.flaws import Flaws
+from cyclex.study.world.models import Model
+from cyclex.study.world.noise import NOISES, laplace
 
 Answers = Literal["samples", "rows", "jacobians"]
 

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from cyclex.study.numerics.arrays import Floats, Indices
+from cyclex.study.numerics.matching import FREE, strong_components
+from cyclex.study.numerics.weight_laws import WeightLaw
+from cyclex.study.world.graphs import Graph
+from cyclex.study.world.shapes import FAMILIES, EdgeShapes
 from scipy import sparse
-
-from study.numerics.arrays import Floats, Indices
-from study.numerics.matching import FREE, strong_components
-from study.numerics.weight_laws import WeightLaw
-from study.world.graphs import Graph
-from study.world.shapes import FAMILIES, EdgeShapes
 
 _MAX_CONDITION = 1e12
 _MAX_DRAWS = 10

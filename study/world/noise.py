@@ -3,8 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-
-from study.numerics.arrays import Floats
+from cyclex.study.numerics.arrays import Floats
 
 Source = Callable[[np.random.Generator, int], Floats]
 

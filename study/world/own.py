@@ -2,9 +2,8 @@
 
 import networkx as nx
 import numpy as np
-
-from study.numerics.arrays import Indices
-from study.own import OwnFunction, called
+from cyclex.study.numerics.arrays import Indices
+from cyclex.study.own import OwnFunction, called
 
 
 def family(

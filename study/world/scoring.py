@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+from cyclex.study.numerics.arrays import Floats
 from scipy.optimize import linear_sum_assignment
-
-from study.numerics.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-
-from study.numerics.arrays import Floats, Indices
+from cyclex.study.numerics.arrays import Floats, Indices
 
 _CENTRES = (-1.0, 1.0)  # where a shape has its middle, bend or peak
 _LEAST_SLOPE = 1e-100  # far out a slope underflows; it is still not zero

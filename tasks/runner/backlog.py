@@ -9,12 +9,11 @@ from dataclasses import replace
 from operator import attrgetter
 
 import pyarrow as pa
-
-from tasks.runner.batch import Batch, Bundle, Stretch, sliced
-from tasks.runner.messages import Fault, Finished
-from tasks.runner.packing import unpack_runs
-from tasks.store.columns import FVS_COLUMNS, SCHEMA
-from tasks.store.ledger import Ledger
+from cyclex.tasks.runner.batch import Batch, Bundle, Stretch, sliced
+from cyclex.tasks.runner.messages import Fault, Finished
+from cyclex.tasks.runner.packing import unpack_runs
+from cyclex.tasks.store.columns import FVS_COLUMNS, SCHEMA
+from cyclex.tasks.store.ledger import Ledger
 
 BATCH_SECONDS = 4.0
 CUTOFF_SECONDS = 6.0  # with the store's flushing, this bounds the work that a kill can lose
@@ -71,7 +70,7 @@ class Backlog:
         before, (culprit, *others), after = batch.split(fault.position)
         self._give_back([*before, others, *after])
         if culprit.last_chance or (fault.status == "timeout" and len(culprit.arms) == 1):
-            from tasks.trial import failed_runs  # slow to import, and seldom needed here
+            from cyclex.tasks.trial import failed_runs  # slow to import, and seldom needed here
 
             cell, index, arms = culprit.cell, culprit.trials[0], culprit.arms
             runs = failed_runs(cell, index, arms, fault.status, fault.reason)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 
-from tasks.spec.grid import Arm, Cell
+from cyclex.tasks.spec.grid import Arm, Cell
 
 GRACE_SECONDS = 3.0  # lets a trial that checks its own limits stop by itself
 

@@ -9,14 +9,13 @@ from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import ray
-
-from tasks.runner.allowance import local_cores
-from tasks.runner.embedded import JOB_SETTINGS, QUIET, embedded
-from tasks.runner.internals import patched, ray_constants
-from tasks.runner.knocking import knock
-from tasks.runner.progress import note
-from tasks.runner.shipping import parcel
-from tasks.runner.supply import Supply
+from cyclex.tasks.runner.allowance import local_cores
+from cyclex.tasks.runner.embedded import JOB_SETTINGS, QUIET, embedded
+from cyclex.tasks.runner.internals import patched, ray_constants
+from cyclex.tasks.runner.knocking import knock
+from cyclex.tasks.runner.progress import note
+from cyclex.tasks.runner.shipping import parcel
+from cyclex.tasks.runner.supply import Supply
 
 _CLIENT_PORT = 10001
 _SPARE_TASKS = 64  # the autoscaler adds nodes only for tasks that wait

@@ -8,14 +8,13 @@ from typing import Any
 
 import pyarrow as pa
 import ray
+from cyclex.tasks.runner.backlog import Backlog
+from cyclex.tasks.runner.batch import Batch
+from cyclex.tasks.runner.messages import Fault, Finished
+from cyclex.tasks.runner.packing import pack_batch
+from cyclex.tasks.runner.remote import entry_point
+from cyclex.tasks.runner.supply import Supply, Workload
 from ray import exceptions
-
-from tasks.runner.backlog import Backlog
-from tasks.runner.batch import Batch
-from tasks.runner.messages import Fault, Finished
-from tasks.runner.packing import pack_batch
-from tasks.runner.remote import entry_point
-from tasks.runner.supply import Supply, Workload
 
 _RETRIES = 20  # of a batch whose worker or node is lost
 _WAIT_SECONDS = 0.25

@@ -12,12 +12,11 @@ from pathlib import Path
 from typing import Any
 
 import ray
-
-from tasks.runner.allowance import local_cores
-from tasks.runner.internals import forget_token, patched, ray_constants
-from tasks.runner.janitor import Janitor
-from tasks.runner.progress import note
-from tasks.runner.shipping import ROOT, ROOT_VARIABLE
+from cyclex.tasks.runner.allowance import local_cores
+from cyclex.tasks.runner.internals import forget_token, patched, ray_constants
+from cyclex.tasks.runner.janitor import Janitor
+from cyclex.tasks.runner.progress import note
+from cyclex.tasks.runner.shipping import ROOT, ROOT_VARIABLE
 
 QUIET: dict[str, Any] = {"logging_level": logging.ERROR, "log_to_driver": False}
 JOB_SETTINGS = "RAY_JOB_CONFIG_JSON_ENV_VAR"

@@ -6,12 +6,11 @@ from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
-
-from tasks.runner.batch import Batch, Stretch
-from tasks.runner.messages import Fault, Finished, Refusal
-from tasks.runner.packing import pack_batch, unpack_runs
-from tasks.runner.supervisor import Supervisor
-from tasks.store.ledger import Ledger
+from cyclex.tasks.runner.batch import Batch, Stretch
+from cyclex.tasks.runner.messages import Fault, Finished, Refusal
+from cyclex.tasks.runner.packing import pack_batch, unpack_runs
+from cyclex.tasks.runner.supervisor import Supervisor
+from cyclex.tasks.store.ledger import Ledger
 
 TIMING_SECONDS = 5.0
 PATIENCE_SECONDS = 30.0  # a trial still running by then is cut short

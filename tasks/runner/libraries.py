@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from tasks.runner.progress import note
-from tasks.store.manifest import record_versions
-from tasks.versions import DECISIVE, installed_versions
+from cyclex.tasks.runner.progress import note
+from cyclex.tasks.store.manifest import record_versions
+from cyclex.tasks.versions import DECISIVE, installed_versions
 
 _CONSEQUENCE = "Runs may differ between the two; the manifest lists both."
 

@@ -3,9 +3,8 @@
 import pickle
 
 import pyarrow as pa
-
-from tasks.runner.batch import Batch
-from tasks.store.columns import SCHEMA
+from cyclex.tasks.runner.batch import Batch
+from cyclex.tasks.store.columns import SCHEMA
 
 
 def pack_batch(batch: Batch) -> bytes:

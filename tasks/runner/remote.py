@@ -8,9 +8,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from tasks.runner.allowance import memory_limits
-from tasks.runner.messages import Refusal
-from tasks.runner.shipping import (
+from cyclex.tasks.runner.allowance import memory_limits
+from cyclex.tasks.runner.messages import Refusal
+from cyclex.tasks.runner.shipping import (
     ROOT,
     ROOT_VARIABLE,
     code_digest,
@@ -18,8 +18,8 @@ from tasks.runner.shipping import (
     parcel_name,
     pinned_requirements,
 )
-from tasks.runner.supervisor import Supervisor
-from tasks.versions import installed_versions
+from cyclex.tasks.runner.supervisor import Supervisor
+from cyclex.tasks.versions import installed_versions
 
 _MEMORY_NEARLY_FULL = 0.9  # at 0.95 Ray kills workers, not knowing which trial is to blame
 _MEND = (
@@ -66,10 +66,10 @@ def entry_point() -> Callable[[bytes], Reply]:
             root = pathlib.Path(installed.origin).parents[1]
         else:
             return socket.gethostname(), {}, f"cyclex is not installed there. {mend}"
-        # Ray puts the driver's folder first on the path, and it may hold a user's `tasks.py`.
+        # Ray puts the driver's folder first on the path, and it may hold a user's `cyclex.py`.
         sys.path.insert(0, str(root))
         try:
-            from tasks.runner.remote import serve_batch
+            from cyclex.tasks.runner.remote import serve_batch
         except ImportError as error:
             return f"{socket.gethostname()}:{root}", {}, f"{error}. {mend}"
         finally:

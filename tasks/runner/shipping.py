@@ -9,16 +9,33 @@ from contextlib import contextmanager
 from importlib import metadata
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
+import cyclex
+
+ROOT = Path(cyclex.__file__).resolve().parents[1]  # the folder that holds the package
 ROOT_VARIABLE = "CYCLEX_DRIVER_ROOT"  # set for the workers of an embedded Ray, which need no parcel
-_PACKAGES = ("analysis", "cyclex", "study", "tasks")
+_SUBPACKAGES = ("analysis", "study", "tasks")
+
+
+def package_files(root: Path = ROOT) -> dict[str, Path]:
+    """Our files under `root`, a checkout or an installation, by their paths in a wheel."""
+    folders = {"cyclex": root / "cyclex"}
+    if not (root / "cyclex" / "study").is_dir():
+        folders |= {f"cyclex/{name}": root / name for name in _SUBPACKAGES}
+    return {
+        f"{name}/{path.relative_to(folder).as_posix()}": path
+        for name, folder in folders.items()
+        for path in folder.rglob("*")
+        if path.is_file() and "__pycache__" not in path.parts
+    }
 
 
 def code_digest(root: Path = ROOT) -> str:
     digest = hashlib.sha256()
-    for path in sorted([*root.glob("study/**/*.py"), *root.glob("tasks/**/*.py")]):
-        if path.stem.isidentifier():  # not an editor's or a file system's stray copy
-            digest.update(path.relative_to(root).as_posix().encode())
+    for name, path in sorted(package_files(root).items()):
+        runs_on_workers = name.startswith(("cyclex/study/", "cyclex/tasks/"))
+        # An editor's or a file system's stray copy has no module's name.
+        if runs_on_workers and path.suffix == ".py" and path.stem.isidentifier():
+            digest.update(name.encode())
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:12]
 
@@ -29,15 +46,12 @@ def parcel_name(digest: str) -> str:
 
 @contextmanager
 def parcel() -> Iterator[Path]:
-    """One package that holds all of ours, whose own names a user's modules may have taken."""
+    """Our package inside another, so that a worker's own installation cannot hide it."""
     with tempfile.TemporaryDirectory(prefix="cyclex-") as scratch:
         folder = Path(scratch, parcel_name(code_digest()))
-        for package in _PACKAGES:
-            for path in (ROOT / package).rglob("*"):
-                if path.is_file() and "__pycache__" not in path.parts:
-                    target = folder / path.relative_to(ROOT)
-                    target.parent.mkdir(parents=True, exist_ok=True)
-                    shutil.copyfile(path, target)
+        for name, path in package_files().items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, folder / name)
         (folder / "__init__.py").touch()
         version = metadata.version("cyclex")  # each run records it
         record = folder / f"cyclex-{version}.dist-info"

@@ -3,23 +3,23 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from tasks.runner.progress import note
-from tasks.spec.grid import cells
-from tasks.spec.parsing import Spec
-from tasks.store.atomic import replace_file
-from tasks.store.changes import refuse_conflicts
-from tasks.store.ledger import Ledger
-from tasks.store.manifest import (
+from cyclex.tasks.runner.progress import note
+from cyclex.tasks.spec.grid import cells
+from cyclex.tasks.spec.parsing import Spec
+from cyclex.tasks.store.atomic import replace_file
+from cyclex.tasks.store.changes import refuse_conflicts
+from cyclex.tasks.store.ledger import Ledger
+from cyclex.tasks.store.manifest import (
     MANIFEST,
     Manifest,
     read_manifest,
     record_versions,
     write_manifest,
 )
-from tasks.store.mirror.merging import drop_repeats, merge
-from tasks.store.mirror.upkeep import Mirror
-from tasks.store.ownership import earlier_study
-from tasks.store.parts import read_parts, without_retriable_runs
+from cyclex.tasks.store.mirror.merging import drop_repeats, merge
+from cyclex.tasks.store.mirror.upkeep import Mirror
+from cyclex.tasks.store.ownership import earlier_study
+from cyclex.tasks.store.parts import read_parts, without_retriable_runs
 
 
 def take_stock(

@@ -10,9 +10,8 @@ from multiprocessing.connection import Pipe
 from pathlib import Path
 
 import psutil
-
-from tasks.runner.messages import Fault, Finished, Refusal
-from tasks.runner.shipping import ROOT
+from cyclex.tasks.runner.messages import Fault, Finished, Refusal
+from cyclex.tasks.runner.shipping import ROOT
 
 ONE_THREAD = dict.fromkeys(
     [
@@ -27,14 +26,14 @@ ONE_THREAD = dict.fromkeys(
 _POLL_SECONDS = 0.1
 _START_ATTEMPTS = 3
 
-# Our packages are bound first: the folders added last may hold a user's own `tasks.py`.
+# Our package is bound first: the folders added last may hold another checkout.
 _CHILD = """
 import sys
 root, channel, ticks, *folders = sys.argv[1:]
 sys.path.insert(0, root)
-import cyclex, study, tasks
+import cyclex
 del sys.path[0]
-from tasks.runner.trial_process import serve
+from cyclex.tasks.runner.trial_process import serve
 sys.path += [folder for folder in folders if folder not in sys.path]
 serve(int(channel), int(ticks))
 """

@@ -6,7 +6,7 @@ the cluster at full size.
 
 from dataclasses import dataclass
 
-from tasks.runner.messages import Fault, Finished
+from cyclex.tasks.runner.messages import Fault, Finished
 
 _WORTH_A_CORE_SECONDS = 30.0  # less work would be over before its node had booted
 _WORTH_A_CORE_RUNS = 8  # until a batch has been timed

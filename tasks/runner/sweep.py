@@ -3,19 +3,19 @@
 from contextlib import nullcontext
 from pathlib import Path
 
-from tasks.runner.backlog import Backlog
-from tasks.runner.interruption import Interruption
-from tasks.runner.libraries import VersionWatch
-from tasks.runner.progress import ProgressBar, note
-from tasks.runner.stock import restore, take_stock
-from tasks.spec.grid import cells
-from tasks.spec.parsing import Spec
-from tasks.store.ledger import Ledger
-from tasks.store.manifest import write_manifest
-from tasks.store.mirror.place import Place
-from tasks.store.mirror.upkeep import Mirror
-from tasks.store.ownership import earlier_study, sole_writer
-from tasks.store.parts import PartWriter, drop_retriable_runs, set_aside
+from cyclex.tasks.runner.backlog import Backlog
+from cyclex.tasks.runner.interruption import Interruption
+from cyclex.tasks.runner.libraries import VersionWatch
+from cyclex.tasks.runner.progress import ProgressBar, note
+from cyclex.tasks.runner.stock import restore, take_stock
+from cyclex.tasks.spec.grid import cells
+from cyclex.tasks.spec.parsing import Spec
+from cyclex.tasks.store.ledger import Ledger
+from cyclex.tasks.store.manifest import write_manifest
+from cyclex.tasks.store.mirror.place import Place
+from cyclex.tasks.store.mirror.upkeep import Mirror
+from cyclex.tasks.store.ownership import earlier_study, sole_writer
+from cyclex.tasks.store.parts import PartWriter, drop_retriable_runs, set_aside
 
 
 def run_sweeps(
@@ -87,8 +87,8 @@ def _compute(
     versions: VersionWatch,
 ) -> None:
     # Importing Ray takes longer than finding that a study is finished.
-    from tasks.runner.connection import ray_session
-    from tasks.runner.dispatch import Dispatcher
+    from cyclex.tasks.runner.connection import ray_session
+    from cyclex.tasks.runner.dispatch import Dispatcher
 
     with (
         Interruption() as interruption,

@@ -12,13 +12,12 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 import pyarrow as pa
+from cyclex.tasks.runner.batch import Batch
+from cyclex.tasks.runner.messages import Finished, Refusal
+from cyclex.tasks.runner.packing import pack_runs
+from cyclex.tasks.store.columns import SCHEMA
+from cyclex.tasks.trial import Run, run_trials
 from numba.core import event
-
-from tasks.runner.batch import Batch
-from tasks.runner.messages import Finished, Refusal
-from tasks.runner.packing import pack_runs
-from tasks.store.columns import SCHEMA
-from tasks.trial import Run, run_trials
 
 _PR_SET_PDEATHSIG = 1
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3

@@ -7,18 +7,17 @@ from collections.abc import Callable
 from dataclasses import MISSING, dataclass, field, fields
 from typing import Annotated, Any
 
+from cyclex.study.arrangements import IS_SOFT, checked_verify
+from cyclex.study.equivalence.samplers import MAX_DRAWS
+from cyclex.study.ica import MODES, checked_error_level, mode_named
+from cyclex.study.ica.protocol import FEWEST_EXPERIMENT_SAMPLES
+from cyclex.study.policies import POLICIES
+from cyclex.study.policies.target_sets import checked_rule
+from cyclex.study.world.densities import density_text
+from cyclex.study.world.models import MECHANISMS
+from cyclex.study.world.noise import NOISES
+from cyclex.tasks.spec.values import GRAPH, among, count, law_text, prior_text, real, text
 from pydantic import AfterValidator
-
-from study.arrangements import IS_SOFT, checked_verify
-from study.equivalence.samplers import MAX_DRAWS
-from study.ica import MODES, checked_error_level, mode_named
-from study.ica.protocol import FEWEST_EXPERIMENT_SAMPLES
-from study.policies import POLICIES
-from study.policies.target_sets import checked_rule
-from study.world.densities import density_text
-from study.world.models import MECHANISMS
-from study.world.noise import NOISES
-from tasks.spec.values import GRAPH, among, count, law_text, prior_text, real, text
 
 MAX_NODES = 10_000
 MAX_SAMPLES = 10_000_000

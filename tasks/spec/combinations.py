@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import Any
 
-from tasks.spec.axes import AXES, Settings
-from tasks.spec.graph_files import GraphFile
-from tasks.spec.sweeps import Sweep
+from cyclex.tasks.spec.axes import AXES, Settings
+from cyclex.tasks.spec.graph_files import GraphFile
+from cyclex.tasks.spec.sweeps import Sweep
 
 _GRAPH_AXES = ("graph", "nodes", "density")
 _OTHER_AXES = [axis for axis in AXES if axis not in _GRAPH_AXES]

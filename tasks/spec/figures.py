@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from typing import Annotated, Any
 
 import pyarrow as pa
+from cyclex.study.choices import unknown
+from cyclex.tasks.spec.axes import AXES
+from cyclex.tasks.spec.sweeps import Sweep
+from cyclex.tasks.spec.tables import Swept, Table
+from cyclex.tasks.spec.values import among
+from cyclex.tasks.store.columns import SCHEMA
 from pydantic import AfterValidator, Field, TypeAdapter, ValidationError, model_validator
-
-from study.choices import unknown
-from tasks.spec.axes import AXES
-from tasks.spec.sweeps import Sweep
-from tasks.spec.tables import Swept, Table
-from tasks.spec.values import among
-from tasks.store.columns import SCHEMA
 
 # What the report derives from the stored columns.
 DERIVED = (

@@ -6,11 +6,10 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-
-from study.world.graphs import Graph
-from tasks.spec.axes import MAX_NODES
-from tasks.spec.hashing import digest
-from tasks.spec.objections import MAX_EDGES
+from cyclex.study.world.graphs import Graph
+from cyclex.tasks.spec.axes import MAX_NODES
+from cyclex.tasks.spec.hashing import digest
+from cyclex.tasks.spec.objections import MAX_EDGES
 
 
 @dataclass(frozen=True)

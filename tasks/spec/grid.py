@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from study.ica import mode_named
-from study.own import OwnFunction
-from study.policies import POLICIES
-from tasks.spec.axes import AXES, DEFAULTS, Settings
-from tasks.spec.combinations import combinations
-from tasks.spec.graph_files import GraphFile
-from tasks.spec.hashing import digest
-from tasks.spec.own_code.loading import OwnCode
-from tasks.spec.parsing import Spec
-from tasks.spec.sweeps import Sweep
+from cyclex.study.ica import mode_named
+from cyclex.study.own import OwnFunction
+from cyclex.study.policies import POLICIES
+from cyclex.tasks.spec.axes import AXES, DEFAULTS, Settings
+from cyclex.tasks.spec.combinations import combinations
+from cyclex.tasks.spec.graph_files import GraphFile
+from cyclex.tasks.spec.hashing import digest
+from cyclex.tasks.spec.own_code.loading import OwnCode
+from cyclex.tasks.spec.parsing import Spec
+from cyclex.tasks.spec.sweeps import Sweep
 
 _DEFAULTS: dict[str, Any] = DEFAULTS | {"audit": [], "graph_content": None}
 

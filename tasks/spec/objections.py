@@ -1,11 +1,11 @@
 """Which combinations of axes cannot be run, and why."""
 
-from study.arrangements import IS_SOFT, conflict
-from study.ica import mode_named
-from study.policies.target_sets import checked_rule
-from study.world.densities import probability_range
-from study.world.models import LINEAR
-from tasks.spec.axes import Settings
+from cyclex.study.arrangements import IS_SOFT, conflict
+from cyclex.study.ica import mode_named
+from cyclex.study.policies.target_sets import checked_rule
+from cyclex.study.world.densities import probability_range
+from cyclex.study.world.models import LINEAR
+from cyclex.tasks.spec.axes import Settings
 
 MAX_EDGES = 2_000_000
 MAX_DATA_VALUES = 200_000_000  # samples × nodes: 1.6 GB for each copy

@@ -8,19 +8,18 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import networkx as nx
+from cyclex.study.choices import unknown
+from cyclex.study.own import is_own
+from cyclex.study.world.graphs import FAMILIES
+from cyclex.tasks.spec.combinations import combination_count, combinations
+from cyclex.tasks.spec.figures import Figure
+from cyclex.tasks.spec.graph_files import GraphFile
+from cyclex.tasks.spec.objections import objection
+from cyclex.tasks.spec.own_code.loading import OwnCode, load_function
+from cyclex.tasks.spec.sweeps import MAX_TRIALS, Sweep
+from cyclex.tasks.spec.tables import MAX_COMBINATIONS, Table
+from cyclex.tasks.spec.values import file_and_options
 from pydantic import Field, ValidationError
-
-from study.choices import unknown
-from study.own import is_own
-from study.world.graphs import FAMILIES
-from tasks.spec.combinations import combination_count, combinations
-from tasks.spec.figures import Figure
-from tasks.spec.graph_files import GraphFile
-from tasks.spec.objections import objection
-from tasks.spec.own_code.loading import OwnCode, load_function
-from tasks.spec.sweeps import MAX_TRIALS, Sweep
-from tasks.spec.tables import MAX_COMBINATIONS, Table
-from tasks.spec.values import file_and_options
 
 
 class Study(Table):

@@ -3,6 +3,11 @@
 from dataclasses import MISSING
 from typing import TYPE_CHECKING, Annotated, Any
 
+from cyclex.study.equivalence.samplers import SAMPLERS
+from cyclex.study.policies import POLICIES
+from cyclex.tasks.spec.axes import AXES, Axis
+from cyclex.tasks.spec.tables import Swept, Table
+from cyclex.tasks.spec.values import among, whole
 from pydantic import (
     AfterValidator,
     BeforeValidator,
@@ -10,12 +15,6 @@ from pydantic import (
     create_model,
     model_validator,
 )
-
-from study.equivalence.samplers import SAMPLERS
-from study.policies import POLICIES
-from tasks.spec.axes import AXES, Axis
-from tasks.spec.tables import Swept, Table
-from tasks.spec.values import among, whole
 
 MAX_TRIALS = 100_000_000
 MAX_SECONDS = 30 * 24 * 3600

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
+from cyclex.study.choices import unknown
+from cyclex.tasks.spec.values import whole
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -13,9 +15,6 @@ from pydantic import (
     ConfigDict,
     model_validator,
 )
-
-from study.choices import unknown
-from tasks.spec.values import whole
 
 MAX_COMBINATIONS = 100_000
 

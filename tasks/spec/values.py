@@ -4,12 +4,11 @@ import json
 from collections.abc import Callable, Iterable
 from typing import Annotated, Any
 
+from cyclex.study.choices import unknown
+from cyclex.study.numerics.weight_laws import parse_law
+from cyclex.study.own import is_own
+from cyclex.study.policies import LEARNT
 from pydantic import AfterValidator, BeforeValidator, Field
-
-from study.choices import unknown
-from study.numerics.weight_laws import parse_law
-from study.own import is_own
-from study.policies import LEARNT
 
 _GRAPH_KEYS = ("file", "source", "target", "weight", "format")
 _TABLE_MARK = "\0"  # in no path

@@ -5,10 +5,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-
-from tasks.spec.grid import Arm, Cell
-from tasks.spec.own_code.loading import is_same_code
-from tasks.store.ledger import Ledger
+from cyclex.tasks.spec.grid import Arm, Cell
+from cyclex.tasks.spec.own_code.loading import is_same_code
+from cyclex.tasks.store.ledger import Ledger
 
 _MOST_NAMED = 5
 

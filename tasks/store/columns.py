@@ -1,8 +1,7 @@
 """The columns of the results. Stored results rely on them: add to this list, never change it."""
 
 import pyarrow as pa
-
-from tasks.spec.axes import AXES
+from cyclex.tasks.spec.axes import AXES
 
 _TEXT, _COUNT, _REAL, _FLAG = pa.string(), pa.int64(), pa.float64(), pa.bool_()
 _AXES = [(name, {str: _TEXT, int: _COUNT, float: _REAL}[axis.type]) for name, axis in AXES.items()]

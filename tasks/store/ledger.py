@@ -6,9 +6,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from cyclex.tasks.spec.grid import Arm, Cell
 from numpy.typing import NDArray
-
-from tasks.spec.grid import Arm, Cell
 
 
 class Ledger:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from tasks.spec.parsing import Spec, restore_spec
-from tasks.store.atomic import replace_file
-from tasks.versions import installed_versions
+from cyclex.tasks.spec.parsing import Spec, restore_spec
+from cyclex.tasks.store.atomic import replace_file
+from cyclex.tasks.versions import installed_versions
 
 MANIFEST = "manifest.json"
 FORMAT = "cyclex-results"

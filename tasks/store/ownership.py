@@ -7,9 +7,9 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from tasks.store.atomic import draft_of
-from tasks.store.lease import EXPIRY_SECONDS, LEASE, is_leased, leased
-from tasks.store.manifest import MANIFEST, Manifest, read_manifest
+from cyclex.tasks.store.atomic import draft_of
+from cyclex.tasks.store.lease import EXPIRY_SECONDS, LEASE, is_leased, leased
+from cyclex.tasks.store.manifest import MANIFEST, Manifest, read_manifest
 
 _LOCK = ".lock"
 HARMLESS = {_LOCK, LEASE, draft_of(Path(MANIFEST)).name, ".DS_Store", "lost+found"}

@@ -15,9 +15,8 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
-
-from tasks.store.atomic import replace_file
-from tasks.store.columns import SCHEMA
+from cyclex.tasks.store.atomic import replace_file
+from cyclex.tasks.store.columns import SCHEMA
 
 RESULTS = "results"
 DAMAGED = "damaged"

@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-
-from tasks.spec.grid import cells
-from tasks.store.columns import SCHEMA
-from tasks.store.ledger import Ledger
-from tasks.store.manifest import Manifest, read_manifest
-from tasks.store.ownership import is_running
-from tasks.store.parts import read_parts
+from cyclex.tasks.spec.grid import cells
+from cyclex.tasks.store.columns import SCHEMA
+from cyclex.tasks.store.ledger import Ledger
+from cyclex.tasks.store.manifest import Manifest, read_manifest
+from cyclex.tasks.store.ownership import is_running
+from cyclex.tasks.store.parts import read_parts
 
 
 @dataclass(frozen=True)

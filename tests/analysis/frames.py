@@ -4,11 +4,11 @@ import itertools
 
 import numpy as np
 import pandas as pd
+from cyclex.analysis.publishing.about import About
+from cyclex.analysis.summaries.runs import prepare
+from cyclex.analysis.summaries.sweeps import split
+from cyclex.analysis.topics.exhibits import Chart, Finding, Table
 
-from analysis.publishing.about import About
-from analysis.summaries.runs import prepare
-from analysis.summaries.sweeps import split
-from analysis.topics.exhibits import Chart, Finding, Table
 from cyclex.reporting import vocabulary
 
 DEFAULTS = {  # the axes of version 0.1.0: a frame has a later one only if a test sets it

@@ -3,15 +3,15 @@ import warnings
 
 import pyarrow as pa
 import pytest
+from cyclex.tasks.spec.grid import cells
+from cyclex.tasks.store.columns import SCHEMA
+from cyclex.tasks.store.manifest import write_manifest
+from cyclex.tasks.store.parts import PartWriter
+from cyclex.tasks.trial import Trial, run_trial
 
 from cyclex import simulate
 from cyclex.cli import main
 from cyclex.specs import read_spec
-from tasks.spec.grid import cells
-from tasks.store.columns import SCHEMA
-from tasks.store.manifest import write_manifest
-from tasks.store.parts import PartWriter
-from tasks.trial import Trial, run_trial
 
 SPEC = read_spec({"sweep": [{"name": "a", "trials": 2, "nodes": 6, "density": 0.5}]})
 (CELL,) = cells(SPEC)

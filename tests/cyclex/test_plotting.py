@@ -4,13 +4,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from cyclex.analysis.topics import requested
+from cyclex.tasks.spec.figures import DERIVED
 from typer.testing import CliRunner
 
 import cyclex
-from analysis.topics import requested
 from cyclex.cli import app
 from cyclex.reporting import vocabulary
-from tasks.spec.figures import DERIVED
 from tests.analysis.frames import PAPER_ARMS, made_up, stopped
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -10,18 +10,18 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from cyclex.tasks.runner import sweep
+from cyclex.tasks.runner.backlog import Backlog
+from cyclex.tasks.runner.messages import Finished
+from cyclex.tasks.runner.packing import pack_runs
+from cyclex.tasks.spec.grid import cells
+from cyclex.tasks.store.columns import SCHEMA
+from cyclex.tasks.store.manifest import read_manifest
+from cyclex.tasks.store.parts import PartWriter, drop_retriable_runs
+from cyclex.tasks.trial import run_trial
 
 import cyclex
 from cyclex.replay import replay_trial
-from tasks.runner import sweep
-from tasks.runner.backlog import Backlog
-from tasks.runner.messages import Finished
-from tasks.runner.packing import pack_runs
-from tasks.spec.grid import cells
-from tasks.store.columns import SCHEMA
-from tasks.store.manifest import read_manifest
-from tasks.store.parts import PartWriter, drop_retriable_runs
-from tasks.trial import run_trial
 
 STORED = Path(__file__).with_name("study-0.1.0")
 RELEASED = pq.read_table(STORED / "results")

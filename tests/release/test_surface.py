@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 import pytest
+from cyclex.tasks.spec.presets import presets
+from cyclex.tasks.store.columns import SCHEMA
 
 import cyclex
 from cyclex.specs import read_spec
-from tasks.spec.presets import presets
-from tasks.store.columns import SCHEMA
 from tests.release.surface import surface
 
 HERE = Path(__file__).parent

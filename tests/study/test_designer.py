@@ -3,18 +3,18 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from cyclex.study.fvs import minimum_fvs
+from cyclex.study.ica import mode_named
+from cyclex.study.numerics.weight_laws import parse_law
+from cyclex.study.policies import POLICIES
+from cyclex.study.world.graphs import FAMILIES, random_graph
+from cyclex.study.world.lab import Lab
+from cyclex.study.world.models import Model, random_model
+from cyclex.study.world.scoring import score
 from scipy import sparse
 
 from benchmarks import plain_trial
 from cyclex.designer import Designer
-from study.fvs import minimum_fvs
-from study.ica import mode_named
-from study.numerics.weight_laws import parse_law
-from study.policies import POLICIES
-from study.world.graphs import FAMILIES, random_graph
-from study.world.lab import Lab
-from study.world.models import Model, random_model
-from study.world.scoring import score
 from tests.study import brute_force
 
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
+from cyclex.study.designer import Loop
+from cyclex.study.ica import mode_named
+from cyclex.study.ica.protocol import Experiment, Options
+from cyclex.study.policies import make_policy
 
-from study.designer import Loop
-from study.ica import mode_named
-from study.ica.protocol import Experiment, Options
-from study.policies import make_policy
 from tests.study.ica.experiments import STABLE, Bench
 from tests.study.test_designer import lab_of, play
 

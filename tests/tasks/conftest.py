@@ -1,12 +1,12 @@
 import pyarrow as pa
 import pytest
+from cyclex.tasks.spec.grid import cells
+from cyclex.tasks.store.columns import SCHEMA
+from cyclex.tasks.store.manifest import write_manifest
+from cyclex.tasks.store.parts import PartWriter
+from cyclex.tasks.trial import failed_runs
 
 from cyclex.specs import read_spec
-from tasks.spec.grid import cells
-from tasks.store.columns import SCHEMA
-from tasks.store.manifest import write_manifest
-from tasks.store.parts import PartWriter
-from tasks.trial import failed_runs
 
 
 @pytest.fixture

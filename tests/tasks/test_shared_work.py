@@ -1,18 +1,18 @@
 from unittest import mock
 
 import pyarrow as pa
+from cyclex.study.ica import fastica
+from cyclex.study.world.lab import Lab
+from cyclex.tasks import shared_work
+from cyclex.tasks.runner.backlog import Backlog
+from cyclex.tasks.runner.messages import Finished
+from cyclex.tasks.runner.packing import pack_runs
+from cyclex.tasks.spec.grid import cells
+from cyclex.tasks.store.columns import SCHEMA
+from cyclex.tasks.store.ledger import Ledger
+from cyclex.tasks.trial import run_trial, run_trials
 
 from cyclex.specs import read_spec
-from study.ica import fastica
-from study.world.lab import Lab
-from tasks import shared_work
-from tasks.runner.backlog import Backlog
-from tasks.runner.messages import Finished
-from tasks.runner.packing import pack_runs
-from tasks.spec.grid import cells
-from tasks.store.columns import SCHEMA
-from tasks.store.ledger import Ledger
-from tasks.trial import run_trial, run_trials
 
 
 def grid(**keys):

@@ -1,10 +1,10 @@
 import pyarrow as pa
 import pytest
+from cyclex.tasks.spec.grid import cells
+from cyclex.tasks.store.columns import SCHEMA
+from cyclex.tasks.trial import run_trial
 
 from cyclex.specs import read_spec
-from tasks.spec.grid import cells
-from tasks.store.columns import SCHEMA
-from tasks.trial import run_trial
 
 
 def rows_of(seed=0, **keys):

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cyclex.readers.numbers import Unreadable, parse_columns
-from study.numerics.arrays import Floats
+from cyclex.study.numerics.arrays import Floats
 
 Column = Floats | Unreadable
 

@@ -1,10 +1,10 @@
 """Exact counts and marginals of a block's perfect matchings, without listing them."""
 
-from study.equivalence.blocks import Block
-from study.equivalence.counting import subsets
-from study.equivalence.counting.diagram import Diagram, build_diagram
-from study.equivalence.counting.sweep_order import find_order
-from study.numerics.arrays import Floats
+from cyclex.study.equivalence.blocks import Block
+from cyclex.study.equivalence.counting import subsets
+from cyclex.study.equivalence.counting.diagram import Diagram, build_diagram
+from cyclex.study.equivalence.counting.sweep_order import find_order
+from cyclex.study.numerics.arrays import Floats
 
 MAX_TRANSITIONS = 2**23
 # An order's work is an upper bound, and a loose one on sparse blocks. Past this, do not even try.

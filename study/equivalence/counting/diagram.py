@@ -9,11 +9,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from cyclex.study.equivalence.blocks import Block
+from cyclex.study.equivalence.counting.sweep_order import MAX_OPEN_ROWS, SweepOrder
+from cyclex.study.numerics.arrays import Floats, Indices, compiled
 from numpy.typing import NDArray
-
-from study.equivalence.blocks import Block
-from study.equivalence.counting.sweep_order import MAX_OPEN_ROWS, SweepOrder
-from study.numerics.arrays import Floats, Indices, compiled
 
 Links = NDArray[np.int32]
 

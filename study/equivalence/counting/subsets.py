@@ -1,10 +1,9 @@
 """Count a small block's perfect matchings by dynamic programming over all subsets of its rows."""
 
 import numpy as np
+from cyclex.study.equivalence.blocks import Block
+from cyclex.study.numerics.arrays import Floats, Indices, compiled
 from numba.cpython.unsafe.numbers import trailing_zeros
-
-from study.equivalence.blocks import Block
-from study.numerics.arrays import Floats, Indices, compiled
 
 # The table takes 8 · 2^size bytes, and the two half counts, at most 12! and 13!, must multiply
 # within 63 bits.

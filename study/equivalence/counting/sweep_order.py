@@ -8,9 +8,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-
-from study.equivalence.blocks import Block
-from study.numerics.arrays import Indices, compiled
+from cyclex.study.equivalence.blocks import Block
+from cyclex.study.numerics.arrays import Indices, compiled
 
 MAX_OPEN_ROWS = 62  # the taken ones are kept as the bits of one integer
 

@@ -5,12 +5,20 @@ from numbers import Integral
 from typing import Protocol
 
 import numpy as np
-
-from study.choices import choose
-from study.equivalence.blocks import Block
-from study.equivalence.samplers import auto, bethe, exact, greedy, mcmc, own, sinkhorn, uniform
-from study.numerics.arrays import Floats
-from study.own import OwnFunction
+from cyclex.study.choices import choose
+from cyclex.study.equivalence.blocks import Block
+from cyclex.study.equivalence.samplers import (
+    auto,
+    bethe,
+    exact,
+    greedy,
+    mcmc,
+    own,
+    sinkhorn,
+    uniform,
+)
+from cyclex.study.numerics.arrays import Floats
+from cyclex.study.own import OwnFunction
 
 
 class Sampler(Protocol):

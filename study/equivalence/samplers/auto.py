@@ -1,11 +1,10 @@
 """Exact marginals where they are cheap, and belief propagation elsewhere."""
 
 import numpy as np
-
-from study.equivalence import counting
-from study.equivalence.blocks import Block
-from study.equivalence.samplers import bethe
-from study.numerics.arrays import Floats
+from cyclex.study.equivalence import counting
+from cyclex.study.equivalence.blocks import Block
+from cyclex.study.equivalence.samplers import bethe
+from cyclex.study.numerics.arrays import Floats
 
 
 def marginals(block: Block, draws: int, rng: np.random.Generator) -> Floats:

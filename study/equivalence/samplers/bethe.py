@@ -6,9 +6,8 @@ long or many, as in large blocks, and overconfident in small ones.
 """
 
 import numpy as np
-
-from study.equivalence.blocks import Block
-from study.numerics.arrays import Floats, Indices, compiled
+from cyclex.study.equivalence.blocks import Block
+from cyclex.study.numerics.arrays import Floats, Indices, compiled
 
 _TOLERANCE = 1e-5
 _MAX_ROUNDS = 500

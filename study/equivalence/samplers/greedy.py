@@ -5,12 +5,11 @@ augmenting path, since on large blocks nearly every draw would have to be redraw
 """
 
 import numpy as np
-
-from study.equivalence.blocks import Block
-from study.equivalence.samplers import greedy_bits
-from study.numerics.arrays import Floats, Indices, compiled
-from study.numerics.matching import FREE, augment
-from study.numerics.random_bits import Stream, below, stream_from
+from cyclex.study.equivalence.blocks import Block
+from cyclex.study.equivalence.samplers import greedy_bits
+from cyclex.study.numerics.arrays import Floats, Indices, compiled
+from cyclex.study.numerics.matching import FREE, augment
+from cyclex.study.numerics.random_bits import Stream, below, stream_from
 
 # A variable's key is (free rows, number) packed in 32 bits, so the least key names the next
 # variable, and the processor updates and compares many keys at once.

@@ -4,12 +4,11 @@ A block lists each variable's rows in the order of the whole matrix, and so do t
 """
 
 import numpy as np
+from cyclex.study.numerics.arrays import Indices, compiled
+from cyclex.study.numerics.matching import FREE
+from cyclex.study.numerics.random_bits import Stream, below
+from cyclex.study.numerics.words import LANES, lowest_bit, nth_bit, subtract_and_find_least
 from numpy.typing import NDArray
-
-from study.numerics.arrays import Indices, compiled
-from study.numerics.matching import FREE
-from study.numerics.random_bits import Stream, below
-from study.numerics.words import LANES, lowest_bit, nth_bit, subtract_and_find_least
 
 Words = NDArray[np.uint64]
 

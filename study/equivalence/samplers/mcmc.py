@@ -13,11 +13,10 @@ true when excursions past a fixed length are undone. There is no bound on the mi
 import math
 
 import numpy as np
-
-from study.equivalence.blocks import Block
-from study.numerics.arrays import Floats, Indices, compiled
-from study.numerics.matching import FREE
-from study.numerics.random_bits import Stream, below, stream_from
+from cyclex.study.equivalence.blocks import Block
+from cyclex.study.numerics.arrays import Floats, Indices, compiled
+from cyclex.study.numerics.matching import FREE
+from cyclex.study.numerics.random_bits import Stream, below, stream_from
 
 _LONGEST_EXCURSION = 16  # in steps per variable
 _BURN_IN = 100  # in draws

@@ -1,10 +1,9 @@
 """A user's `function(allowed, draws, rng)` as a sampler."""
 
 import numpy as np
-
-from study.equivalence.blocks import Block
-from study.numerics.arrays import Floats
-from study.own import OwnFunction, called, square_answer
+from cyclex.study.equivalence.blocks import Block
+from cyclex.study.numerics.arrays import Floats
+from cyclex.study.own import OwnFunction, called, square_answer
 
 
 def marginals(function: OwnFunction, block: Block, draws: int, rng: np.random.Generator) -> Floats:

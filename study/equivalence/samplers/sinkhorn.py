@@ -1,9 +1,8 @@
 """Deterministic marginals: scale the block's 0/1 matrix until it is doubly stochastic."""
 
 import numpy as np
-
-from study.equivalence.blocks import Block
-from study.numerics.arrays import Floats, Indices, compiled
+from cyclex.study.equivalence.blocks import Block
+from cyclex.study.numerics.arrays import Floats, Indices, compiled
 
 # Far below the method's own error. Scaling converges, since every entry lies in a matching.
 _TOLERANCE = 1e-6

@@ -8,14 +8,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-
-from study.equivalence.members import EquivalenceClass
-from study.ica.calibrated import assumptions, batches, experiments, hidden
-from study.ica.calibrated.claims import LARGE_EFFECT, Bounds
-from study.ica.calibrated.separation import separate
-from study.ica.calibrated.support import SparseFit, sparse_fit
-from study.ica.calibrated.thresholds import skew_of_tests
-from study.ica.calibrated.whitening import (
+from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.ica.calibrated import assumptions, batches, experiments, hidden
+from cyclex.study.ica.calibrated.claims import LARGE_EFFECT, Bounds
+from cyclex.study.ica.calibrated.separation import separate
+from cyclex.study.ica.calibrated.support import SparseFit, sparse_fit
+from cyclex.study.ica.calibrated.thresholds import skew_of_tests
+from cyclex.study.ica.calibrated.whitening import (
     Whitened,
     finite_columns,
     is_constant,
@@ -23,9 +22,9 @@ from study.ica.calibrated.whitening import (
     transformed,
     whiten,
 )
-from study.ica.curvature import curvature_warnings
-from study.ica.labelling import Evidence, Labelling, Unmixing
-from study.ica.protocol import (
+from cyclex.study.ica.curvature import curvature_warnings
+from cyclex.study.ica.labelling import Evidence, Labelling, Unmixing
+from cyclex.study.ica.protocol import (
     FEWEST_EXPERIMENT_SAMPLES,
     Claims,
     IcaError,
@@ -34,7 +33,7 @@ from study.ica.protocol import (
     Targets,
     fewest_samples,
 )
-from study.numerics.arrays import Floats
+from cyclex.study.numerics.arrays import Floats
 
 _STARTS = 3
 _FEW_VARIABLES = 100  # past which a random start seldom finds the sources

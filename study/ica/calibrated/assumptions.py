@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 
 import numpy as np
+from cyclex.study.ica.calibrated.restricted import Mask
+from cyclex.study.ica.calibrated.scores import CURVES, Scores, summing
+from cyclex.study.ica.calibrated.support import SparseFit
+from cyclex.study.ica.calibrated.whitening import Singles, listed, spans
+from cyclex.study.ica.protocol import Options
+from cyclex.study.numerics.arrays import Floats
 from scipy.special import chdtri
-
-from study.ica.calibrated.restricted import Mask
-from study.ica.calibrated.scores import CURVES, Scores, summing
-from study.ica.calibrated.support import SparseFit
-from study.ica.calibrated.whitening import Singles, listed, spans
-from study.ica.protocol import Options
-from study.numerics.arrays import Floats
 
 # A feature that hardly varies, as with a two-valued source, would only measure estimation error.
 _LEAST_VARIANCE = 1e-3

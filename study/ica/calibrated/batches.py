@@ -1,9 +1,8 @@
 """Tell an intervention from what two batches differ by anyway: an offset, or a change of units."""
 
 import numpy as np
+from cyclex.study.numerics.arrays import Floats
 from scipy.special import chdtrc, fdtrc
-
-from study.numerics.arrays import Floats
 
 _OFFSET_LEVEL = 0.01  # at which the quiet rows, taken together, show an offset
 _TOO_EXACT = 0.02  # standard errors from a round value

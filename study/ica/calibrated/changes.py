@@ -6,12 +6,11 @@ many times, by opening a loop or by moving a variable far from its usual range.
 """
 
 import numpy as np
+from cyclex.study.ica.calibrated import scores
+from cyclex.study.ica.calibrated.support import SparseFit
+from cyclex.study.ica.calibrated.whitening import Singles
+from cyclex.study.numerics.arrays import Floats
 from scipy.special import chdtrc
-
-from study.ica.calibrated import scores
-from study.ica.calibrated.support import SparseFit
-from study.ica.calibrated.whitening import Singles
-from study.numerics.arrays import Floats
 
 _LEAST_VARIANCE = 2e-3  # of a feature: a two-valued source has no spread in size
 _MOST_BLUR = 0.01  # error variance in a residual, past which its shape says nothing

@@ -7,13 +7,12 @@ or point the other way. So each interval also spans every model with one more en
 from functools import cached_property
 
 import numpy as np
+from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.ica.calibrated.restricted import Restricted, RowModel
+from cyclex.study.ica.calibrated.thresholds import critical_value
+from cyclex.study.ica.protocol import Claims
+from cyclex.study.numerics.arrays import Floats, Indices
 from scipy.special import chdtri
-
-from study.equivalence.members import EquivalenceClass
-from study.ica.calibrated.restricted import Restricted, RowModel
-from study.ica.calibrated.thresholds import critical_value
-from study.ica.protocol import Claims
-from study.numerics.arrays import Floats, Indices
 
 LARGE_EFFECT = 0.5  # a standardised weight that must not go unlisted without a warning
 _LEAST_SHARED = 0.01  # of a new entry's information, for it to move other rows noticeably

@@ -3,17 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
+from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.ica.calibrated.batches import shift_evidence
+from cyclex.study.ica.calibrated.changes import RowTests
+from cyclex.study.ica.calibrated.restricted import Mask
+from cyclex.study.ica.calibrated.support import SparseFit
+from cyclex.study.ica.calibrated.whitening import Singles, listed
+from cyclex.study.ica.labelling import Evidence
+from cyclex.study.ica.protocol import Options, Targets
+from cyclex.study.numerics.arrays import Floats
 from scipy.special import chdtrc, chdtri
-
-from study.equivalence.members import EquivalenceClass
-from study.ica.calibrated.batches import shift_evidence
-from study.ica.calibrated.changes import RowTests
-from study.ica.calibrated.restricted import Mask
-from study.ica.calibrated.support import SparseFit
-from study.ica.calibrated.whitening import Singles, listed
-from study.ica.labelling import Evidence
-from study.ica.protocol import Options, Targets
-from study.numerics.arrays import Floats
 
 # A wrong row spoils a whole component, while "unsure" costs one more experiment.
 _STRICTNESS = 0.01

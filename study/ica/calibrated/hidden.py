@@ -5,15 +5,14 @@ independence. These look only where the trace must be, and only for the sign tha
 """
 
 import numpy as np
+from cyclex.study.ica.calibrated import scores
+from cyclex.study.ica.calibrated.assumptions import curve_lines
+from cyclex.study.ica.calibrated.restricted import Mask
+from cyclex.study.ica.calibrated.support import SparseFit
+from cyclex.study.ica.calibrated.whitening import Singles
+from cyclex.study.ica.protocol import Options
+from cyclex.study.numerics.arrays import Floats
 from scipy.special import ndtri
-
-from study.ica.calibrated import scores
-from study.ica.calibrated.assumptions import curve_lines
-from study.ica.calibrated.restricted import Mask
-from study.ica.calibrated.support import SparseFit
-from study.ica.calibrated.whitening import Singles
-from study.ica.protocol import Options
-from study.numerics.arrays import Floats
 
 _LEAST_VARIANCE = 1e-3  # of a bump: that of a two-valued source is only estimation error
 _LEAST_SHARE = 0.3  # likewise for a bend, of the variance that its slope implies

@@ -3,10 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-
-from study.ica.calibrated import stepwise
-from study.ica.calibrated.restricted import Additions, Mask, Restricted
-from study.numerics.arrays import Indices
+from cyclex.study.ica.calibrated import stepwise
+from cyclex.study.ica.calibrated.restricted import Additions, Mask, Restricted
+from cyclex.study.numerics.arrays import Indices
 
 _LEAST_SHARED = 0.2  # of its information, for a new entry to stand in for one of another row
 _TRIED = 3  # such entries, in each row

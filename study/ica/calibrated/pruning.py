@@ -1,13 +1,12 @@
 """A first support: backward elimination in each row of the dense unmixing, on its own."""
 
 import numpy as np
+from cyclex.study.ica.calibrated import stepwise
+from cyclex.study.ica.calibrated.restricted import Mask
+from cyclex.study.ica.calibrated.separation import LONGEST_STEP, Separation
+from cyclex.study.numerics.arrays import Floats
 from scipy.optimize import linear_sum_assignment
 from scipy.special import chdtri
-
-from study.ica.calibrated import stepwise
-from study.ica.calibrated.restricted import Mask
-from study.ica.calibrated.separation import LONGEST_STEP, Separation
-from study.numerics.arrays import Floats
 
 _SHORTLIST = 48  # entries of a row; eliminating among all takes the cube of their number
 

@@ -11,10 +11,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from cyclex.study.ica.calibrated.separation import Separation
+from cyclex.study.numerics.arrays import Floats, Indices, compiled
 from numpy.typing import NDArray
-
-from study.ica.calibrated.separation import Separation
-from study.numerics.arrays import Floats, Indices, compiled
 
 Mask = NDArray[np.bool_]
 

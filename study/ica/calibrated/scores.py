@@ -9,10 +9,9 @@ from dataclasses import dataclass
 from functools import cache, partial
 
 import numpy as np
+from cyclex.study.ica.calibrated.whitening import Singles
+from cyclex.study.numerics.arrays import Floats, compiled
 from scipy.special import ndtri
-
-from study.ica.calibrated.whitening import Singles
-from study.numerics.arrays import Floats, compiled
 
 CURVES = 5  # besides 1 and s
 _TERMS = CURVES + 2

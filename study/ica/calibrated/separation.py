@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-
-from study.ica.calibrated import scores
-from study.ica.calibrated.whitening import Singles
-from study.numerics.arrays import Floats
+from cyclex.study.ica.calibrated import scores
+from cyclex.study.ica.calibrated.whitening import Singles
+from cyclex.study.numerics.arrays import Floats
 
 _FASTICA_STEPS = 60
 _QUICK_SAMPLES = 500  # per variable: enough for a start, unless the noise is nearly Gaussian

@@ -5,9 +5,8 @@ covariances, which would lose twice the digits when variables are strongly corre
 """
 
 import numpy as np
-
-from study.ica.calibrated.restricted import Mask
-from study.numerics.arrays import Floats, compiled
+from cyclex.study.ica.calibrated.restricted import Mask
+from cyclex.study.numerics.arrays import Floats, compiled
 
 
 @compiled

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from cyclex.study.ica.calibrated.moves import Move, moves_of
+from cyclex.study.ica.calibrated.pruning import largest_matching, pruned
+from cyclex.study.ica.calibrated.restricted import Mask, Restricted
+from cyclex.study.ica.calibrated.separation import Separation, next_pace
+from cyclex.study.ica.calibrated.thresholds import critical_value, skew_of_tests
+from cyclex.study.ica.calibrated.whitening import Whitened
+from cyclex.study.ica.protocol import IcaError
+from cyclex.study.numerics.arrays import Floats, Indices
 from scipy.optimize import linear_sum_assignment
-
-from study.ica.calibrated.moves import Move, moves_of
-from study.ica.calibrated.pruning import largest_matching, pruned
-from study.ica.calibrated.restricted import Mask, Restricted
-from study.ica.calibrated.separation import Separation, next_pace
-from study.ica.calibrated.thresholds import critical_value, skew_of_tests
-from study.ica.calibrated.whitening import Whitened
-from study.ica.protocol import IcaError
-from study.numerics.arrays import Floats, Indices
 
 _STEPS = 150
 _ROWS_PER_REPORT = 100

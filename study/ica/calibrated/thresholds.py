@@ -1,10 +1,9 @@
 """The χ² past which an entry's test rejects."""
 
 import numpy as np
+from cyclex.study.ica.calibrated import scores
+from cyclex.study.ica.calibrated.separation import Separation
 from scipy.special import chdtri
-
-from study.ica.calibrated import scores
-from study.ica.calibrated.separation import Separation
 
 _ENOUGH = 2_000  # samples, to judge a skewness
 _MOST_SKEW = 0.5  # past which the expansion fails

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from cyclex.study.ica.protocol import IcaError, fewest_samples
+from cyclex.study.numerics.arrays import Floats
 from numpy.typing import NDArray
 from scipy import linalg
-
-from study.ica.protocol import IcaError, fewest_samples
-from study.numerics.arrays import Floats
 
 Singles = NDArray[np.float32]
 

@@ -10,19 +10,18 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-
-from study.equivalence.members import EquivalenceClass
-from study.ica import calibrated
-from study.ica.calibrated.assumptions import gaussian_sources
-from study.ica.calibrated.separation import separate
-from study.ica.calibrated.whitening import whiten
-from study.ica.data_sets import DataSet, pairs_of, pairs_tried_beside, vagueness
-from study.ica.joint import claims, doubts, labels, repairs
-from study.ica.joint.model import Model
-from study.ica.joint.pool import Pool
-from study.ica.joint.review import Review
-from study.ica.joint.shapes import read_shapes
-from study.ica.protocol import (
+from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.ica import calibrated
+from cyclex.study.ica.calibrated.assumptions import gaussian_sources
+from cyclex.study.ica.calibrated.separation import separate
+from cyclex.study.ica.calibrated.whitening import whiten
+from cyclex.study.ica.data_sets import DataSet, pairs_of, pairs_tried_beside, vagueness
+from cyclex.study.ica.joint import claims, doubts, labels, repairs
+from cyclex.study.ica.joint.model import Model
+from cyclex.study.ica.joint.pool import Pool
+from cyclex.study.ica.joint.review import Review
+from cyclex.study.ica.joint.shapes import read_shapes
+from cyclex.study.ica.protocol import (
     Claims,
     Experiment,
     Fit,
@@ -32,7 +31,7 @@ from study.ica.protocol import (
     Targets,
     fewest_samples,
 )
-from study.numerics.arrays import Floats
+from cyclex.study.numerics.arrays import Floats
 
 _MOST_VARIABLES = 60  # a dense fit takes memory as their fourth power, and time as the sixth
 

@@ -6,12 +6,11 @@ As in the calibrated mode, each interval spans every model with one more entry, 
 from collections.abc import Collection, Iterator
 
 import numpy as np
-
-from study.equivalence.members import EquivalenceClass
-from study.ica.calibrated.claims import ratio_interval
-from study.ica.joint.optimum import Optimum
-from study.ica.protocol import Claims
-from study.numerics.arrays import Floats
+from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.ica.calibrated.claims import ratio_interval
+from cyclex.study.ica.joint.optimum import Optimum
+from cyclex.study.ica.protocol import Claims
+from cyclex.study.numerics.arrays import Floats
 
 
 def claims(at: Optimum, candidates: EquivalenceClass, unresolved: Collection[int]) -> Claims:

@@ -3,16 +3,15 @@
 from collections.abc import Iterator
 
 import numpy as np
+from cyclex.study.ica.calibrated.assumptions import serial_doubts
+from cyclex.study.ica.calibrated.whitening import listed
+from cyclex.study.ica.curvature import curvature_warnings
+from cyclex.study.ica.joint import support
+from cyclex.study.ica.joint.linearity import curved_responses
+from cyclex.study.ica.joint.measurement import fits_better_without_noise
+from cyclex.study.ica.joint.review import CLEARLY, Review
+from cyclex.study.ica.protocol import Options
 from scipy.special import chdtri
-
-from study.ica.calibrated.assumptions import serial_doubts
-from study.ica.calibrated.whitening import listed
-from study.ica.curvature import curvature_warnings
-from study.ica.joint import support
-from study.ica.joint.linearity import curved_responses
-from study.ica.joint.measurement import fits_better_without_noise
-from study.ica.joint.review import CLEARLY, Review
-from study.ica.protocol import Options
 
 
 def doubts(review: Review, options: Options) -> Iterator[str]:

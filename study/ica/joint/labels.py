@@ -1,17 +1,16 @@
 """Which rows did each experiment change? They are its targets', and are left out of it."""
 
 import numpy as np
+from cyclex.study.equivalence import narrowing
+from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.ica.calibrated.batches import shift_evidence
+from cyclex.study.ica.calibrated.restricted import Mask
+from cyclex.study.ica.joint.model import Model
+from cyclex.study.ica.joint.pool import Pool
+from cyclex.study.ica.joint.shapes import Shapes
+from cyclex.study.numerics.arrays import Floats, Indices
 from scipy.optimize import linear_sum_assignment
 from scipy.special import chdtri
-
-from study.equivalence import narrowing
-from study.equivalence.members import EquivalenceClass
-from study.ica.calibrated.batches import shift_evidence
-from study.ica.calibrated.restricted import Mask
-from study.ica.joint.model import Model
-from study.ica.joint.pool import Pool
-from study.ica.joint.shapes import Shapes
-from study.numerics.arrays import Floats, Indices
 
 _BLUR = 1e-7  # added to the residuals' correlations, which are singular if a target's row is kept
 _ROW_ERROR = 4  # a row's variance, at most, beside that of a regression

@@ -12,12 +12,11 @@ the targets. A group is one row, or several with a hidden cause. `Shapes` adds t
 from typing import NamedTuple
 
 import numpy as np
-
-from study.ica.calibrated.restricted import Mask
-from study.ica.joint.model import Model
-from study.ica.joint.pool import Pool
-from study.ica.joint.shapes import Shapes
-from study.numerics.arrays import Floats
+from cyclex.study.ica.calibrated.restricted import Mask
+from cyclex.study.ica.joint.model import Model
+from cyclex.study.ica.joint.pool import Pool
+from cyclex.study.ica.joint.shapes import Shapes
+from cyclex.study.numerics.arrays import Floats
 
 _JITTER = 1e-10  # keeps the value finite where a row that cannot hold is kept
 _APART = 1e-7  # more than that, or two rows of a group could merge into one at no cost

@@ -1,10 +1,9 @@
 """A test of linearity that hidden causes cannot fool: a residual ignores curves of a target."""
 
 import numpy as np
+from cyclex.study.ica.joint.residuals import Residuals
+from cyclex.study.numerics.arrays import Floats
 from scipy.special import chdtri
-
-from study.ica.joint.residuals import Residuals
-from study.numerics.arrays import Floats
 
 _LEAST_SIZE = 1e-3  # of what a line leaves of a curve; a two-valued target leaves nothing
 

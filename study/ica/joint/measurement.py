@@ -8,15 +8,14 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
-
-from study.ica.data_sets import DataSet
-from study.ica.joint import support
-from study.ica.joint.likelihood import Likelihood
-from study.ica.joint.model import Model
-from study.ica.joint.optimum import Optimum
-from study.ica.joint.pool import Pool
-from study.ica.joint.review import Review
-from study.ica.joint.shapes import Shapes
+from cyclex.study.ica.data_sets import DataSet
+from cyclex.study.ica.joint import support
+from cyclex.study.ica.joint.likelihood import Likelihood
+from cyclex.study.ica.joint.model import Model
+from cyclex.study.ica.joint.optimum import Optimum
+from cyclex.study.ica.joint.pool import Pool
+from cyclex.study.ica.joint.review import Review
+from cyclex.study.ica.joint.shapes import Shapes
 
 _SHARES = (0.04, 0.1, 0.2, 0.35)  # of the most noise that the data can hold
 

@@ -4,10 +4,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from cyclex.study.ica.calibrated.restricted import Mask
+from cyclex.study.numerics.arrays import Floats, Indices
 from scipy.sparse.csgraph import connected_components
-
-from study.ica.calibrated.restricted import Mask
-from study.numerics.arrays import Floats, Indices
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,11 +3,10 @@
 from functools import cached_property
 
 import numpy as np
+from cyclex.study.ica.joint.likelihood import Likelihood
+from cyclex.study.ica.joint.model import Model
+from cyclex.study.numerics.arrays import Floats
 from scipy.linalg import lapack
-
-from study.ica.joint.likelihood import Likelihood
-from study.ica.joint.model import Model
-from study.numerics.arrays import Floats
 
 _STEPS = 25
 _HALVINGS = 12

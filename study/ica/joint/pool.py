@@ -1,11 +1,10 @@
 """The data sets' moments, stacked so that one array operation serves them all."""
 
 import numpy as np
-
-from study.ica.calibrated.restricted import Mask
-from study.ica.data_sets import DataSet, critical_value, untried_pairs
-from study.ica.joint.model import Model
-from study.numerics.arrays import Floats
+from cyclex.study.ica.calibrated.restricted import Mask
+from cyclex.study.ica.data_sets import DataSet, critical_value, untried_pairs
+from cyclex.study.ica.joint.model import Model
+from cyclex.study.numerics.arrays import Floats
 
 _TRACE = 1e-3  # of the usual covariance, for a data set too small to have one of full rank
 _FAINT = 0.01  # a target's variance, as a share of its usual one

@@ -6,18 +6,17 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-
-from study.ica.calibrated.restricted import Mask
-from study.ica.joint import labels, support
-from study.ica.joint.likelihood import Likelihood
-from study.ica.joint.model import Model
-from study.ica.joint.optimum import Optimum
-from study.ica.joint.pool import Pool
-from study.ica.joint.review import CLEARLY, Review
-from study.ica.joint.search import labelled, reopened, settled
-from study.ica.joint.shapes import read_shapes
-from study.ica.llc import solve_row
-from study.ica.protocol import IcaError
+from cyclex.study.ica.calibrated.restricted import Mask
+from cyclex.study.ica.joint import labels, support
+from cyclex.study.ica.joint.likelihood import Likelihood
+from cyclex.study.ica.joint.model import Model
+from cyclex.study.ica.joint.optimum import Optimum
+from cyclex.study.ica.joint.pool import Pool
+from cyclex.study.ica.joint.review import CLEARLY, Review
+from cyclex.study.ica.joint.search import labelled, reopened, settled
+from cyclex.study.ica.joint.shapes import read_shapes
+from cyclex.study.ica.llc import solve_row
+from cyclex.study.ica.protocol import IcaError
 
 _ROUNDS = 3
 _MOST_EXCUSED = 2  # rows in one experiment

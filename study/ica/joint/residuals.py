@@ -3,11 +3,10 @@
 from functools import cached_property
 
 import numpy as np
-
-from study.ica.calibrated.whitening import Singles
-from study.ica.joint.optimum import Optimum
-from study.ica.joint.shapes import standardised
-from study.numerics.arrays import Floats
+from cyclex.study.ica.calibrated.whitening import Singles
+from cyclex.study.ica.joint.optimum import Optimum
+from cyclex.study.ica.joint.shapes import standardised
+from cyclex.study.numerics.arrays import Floats
 
 
 class Residuals:

@@ -3,14 +3,13 @@
 from functools import cached_property
 
 import numpy as np
+from cyclex.study.ica.calibrated import assumptions, hidden, scores
+from cyclex.study.ica.calibrated.restricted import Mask
+from cyclex.study.ica.joint import resolution
+from cyclex.study.ica.joint.optimum import Optimum
+from cyclex.study.ica.joint.residuals import Residuals
+from cyclex.study.numerics.arrays import Floats
 from scipy.special import chdtri, ndtri
-
-from study.ica.calibrated import assumptions, hidden, scores
-from study.ica.calibrated.restricted import Mask
-from study.ica.joint import resolution
-from study.ica.joint.optimum import Optimum
-from study.ica.joint.residuals import Residuals
-from study.numerics.arrays import Floats
 
 CLEARLY = 1.3  # a strain; repairs are tried from 1, which valid data pass now and then
 # Prices, in edges. A hidden cause or a side effect must explain clearly more than an edge would.

@@ -1,15 +1,14 @@
 """From a rough model to the best one nearby."""
 
 import numpy as np
-
-from study.ica.calibrated.restricted import Mask
-from study.ica.joint import labels, support
-from study.ica.joint.likelihood import Likelihood
-from study.ica.joint.model import Model
-from study.ica.joint.optimum import Optimum
-from study.ica.joint.pool import Pool
-from study.ica.joint.review import Review
-from study.ica.joint.shapes import Shapes, read_shapes
+from cyclex.study.ica.calibrated.restricted import Mask
+from cyclex.study.ica.joint import labels, support
+from cyclex.study.ica.joint.likelihood import Likelihood
+from cyclex.study.ica.joint.model import Model
+from cyclex.study.ica.joint.optimum import Optimum
+from cyclex.study.ica.joint.pool import Pool
+from cyclex.study.ica.joint.review import Review
+from cyclex.study.ica.joint.shapes import Shapes, read_shapes
 
 _READINGS = 8  # of the samples, for one model
 _DENSE_READINGS = 3

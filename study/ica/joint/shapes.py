@@ -7,14 +7,13 @@ is the only part that reads the samples, so the search between two readings cost
 from dataclasses import dataclass
 
 import numpy as np
+from cyclex.study.ica.calibrated import scores
+from cyclex.study.ica.calibrated.restricted import Mask
+from cyclex.study.ica.calibrated.whitening import Singles
+from cyclex.study.ica.joint.model import Model
+from cyclex.study.ica.joint.pool import Pool
+from cyclex.study.numerics.arrays import Floats
 from scipy.special import chdtri
-
-from study.ica.calibrated import scores
-from study.ica.calibrated.restricted import Mask
-from study.ica.calibrated.whitening import Singles
-from study.ica.joint.model import Model
-from study.ica.joint.pool import Pool
-from study.numerics.arrays import Floats
 
 
 @dataclass(frozen=True)

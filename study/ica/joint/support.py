@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-
-from study.ica.calibrated.restricted import Mask
-from study.ica.joint.model import Model
-from study.ica.joint.optimum import Optimum
-from study.numerics.arrays import Floats
+from cyclex.study.ica.calibrated.restricted import Mask
+from cyclex.study.ica.joint.model import Model
+from cyclex.study.ica.joint.optimum import Optimum
+from cyclex.study.numerics.arrays import Floats
 
 _MOVES_PER_VARIABLE = 6
 _TRIED = 3  # of each kind of move, as the quadratic can mislead

@@ -8,18 +8,17 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-
-from study.equivalence.members import EquivalenceClass
-from study.ica.curvature import MOST_VARIABLES
-from study.ica.nonlinear.curves import Curve, curves_of
-from study.ica.nonlinear.doubts import doubts
-from study.ica.nonlinear.learning import learn
-from study.ica.nonlinear.models import Model
-from study.ica.nonlinear.moves import uncut_loops
-from study.ica.nonlinear.records import Records, fewest_samples
-from study.ica.protocol import Experiment, Fit, Mode, Options, Targets
-from study.numerics.arrays import Floats
-from study.numerics.matrices import sample_matrix
+from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.ica.curvature import MOST_VARIABLES
+from cyclex.study.ica.nonlinear.curves import Curve, curves_of
+from cyclex.study.ica.nonlinear.doubts import doubts
+from cyclex.study.ica.nonlinear.learning import learn
+from cyclex.study.ica.nonlinear.models import Model
+from cyclex.study.ica.nonlinear.moves import uncut_loops
+from cyclex.study.ica.nonlinear.records import Records, fewest_samples
+from cyclex.study.ica.protocol import Experiment, Fit, Mode, Options, Targets
+from cyclex.study.numerics.arrays import Floats
+from cyclex.study.numerics.matrices import sample_matrix
 
 _LEAST_SLOPE = 1e-6  # an edge whose best straight line is flat is still an edge
 _LOOP_WORTH = 2.0  # of cutting one, where settling a doubt is worth about 1

@@ -1,11 +1,10 @@
 """The functions of one variable from which its effects are built, from smooth to rough."""
 
 import numpy as np
+from cyclex.study.ica.nonlinear.kernels import spread_pairs
+from cyclex.study.numerics.arrays import Floats
 from numpy.typing import NDArray
 from scipy import linalg
-
-from study.ica.nonlinear.kernels import spread_pairs
-from study.numerics.arrays import Floats
 
 Mask = NDArray[np.bool_]
 

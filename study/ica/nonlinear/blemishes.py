@@ -1,9 +1,8 @@
 """What measured data have, and a sharp noise law would mistake for structure."""
 
 import numpy as np
-
-from study.ica.nonlinear.bases import Mask
-from study.numerics.arrays import Floats
+from cyclex.study.ica.nonlinear.bases import Mask
+from cyclex.study.numerics.arrays import Floats
 
 _WILD = 15  # times the range of the middle 98% of a variable
 _FEWEST_LEVELS = 5

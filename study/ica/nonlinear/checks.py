@@ -5,11 +5,10 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from cyclex.study.ica.nonlinear.models import Model
+from cyclex.study.ica.nonlinear.pool import Pool
+from cyclex.study.numerics.arrays import Floats
 from scipy import special
-
-from study.ica.nonlinear.models import Model
-from study.ica.nonlinear.pool import Pool
-from study.numerics.arrays import Floats
 
 _FEATURES = 4
 _RIDGE = 0.03  # mutes a feature that only sees the jitter, in noise with few values

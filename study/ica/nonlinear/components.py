@@ -4,13 +4,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-
-from study.ica.nonlinear.bases import TERMS
-from study.ica.nonlinear.likelihood import Likelihood, Quadratic
-from study.ica.nonlinear.newton import Steps
-from study.ica.nonlinear.pool import Pool
-from study.ica.nonlinear.terms import TERM_PRICE, Terms
-from study.numerics.arrays import Floats, Indices
+from cyclex.study.ica.nonlinear.bases import TERMS
+from cyclex.study.ica.nonlinear.likelihood import Likelihood, Quadratic
+from cyclex.study.ica.nonlinear.newton import Steps
+from cyclex.study.ica.nonlinear.pool import Pool
+from cyclex.study.ica.nonlinear.terms import TERM_PRICE, Terms
+from cyclex.study.numerics.arrays import Floats, Indices
 
 _MOST_STEPS, _BLURRED_STEPS = 25, 5
 _SETTLED = 1.0  # nats gained in a step

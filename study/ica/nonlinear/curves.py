@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-
-from study.ica.nonlinear.models import Model
-from study.numerics.arrays import Floats
+from cyclex.study.ica.nonlinear.models import Model
+from cyclex.study.numerics.arrays import Floats
 
 _MOST_POINTS = 600
 _SHOWN = (0.005, 0.995)  # quantiles of the cause; beyond them a curve rests on a few samples

@@ -5,12 +5,11 @@ from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
-
-from study.ica.nonlinear.checks import Misfit, noiseless
-from study.ica.nonlinear.models import Model
-from study.ica.nonlinear.moves import Prospects
-from study.ica.nonlinear.search import RIVAL_MARGIN, Search
-from study.numerics.arrays import Indices
+from cyclex.study.ica.nonlinear.checks import Misfit, noiseless
+from cyclex.study.ica.nonlinear.models import Model
+from cyclex.study.ica.nonlinear.moves import Prospects
+from cyclex.study.ica.nonlinear.search import RIVAL_MARGIN, Search
+from cyclex.study.numerics.arrays import Indices
 
 _FAINT_MARGIN = 2.5  # nats either side of an edge's price
 _MOST_OF_A_KIND = 2

@@ -4,11 +4,10 @@ It is a density's only if the map from variables to noise is one to one, so fold
 """
 
 import numpy as np
-
-from study.ica.nonlinear.bases import KNOTS
-from study.ica.nonlinear.kernels import cell_moments, invert
-from study.ica.nonlinear.pool import Pool
-from study.numerics.arrays import Floats
+from cyclex.study.ica.nonlinear.bases import KNOTS
+from cyclex.study.ica.nonlinear.kernels import cell_moments, invert
+from cyclex.study.ica.nonlinear.pool import Pool
+from cyclex.study.numerics.arrays import Floats
 
 # Of a data set's usual determinant. Below it the logarithm goes on along its tangent, so that a
 # fit which has stepped past 0 is led back.

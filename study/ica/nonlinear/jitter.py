@@ -5,9 +5,8 @@ A fit could then raise the determinant at no cost, and its likelihood would have
 """
 
 import numpy as np
-
-from study.ica.nonlinear.models import Model
-from study.numerics.arrays import Floats
+from cyclex.study.ica.nonlinear.models import Model
+from cyclex.study.numerics.arrays import Floats
 
 # Of a variable's spread when all the others are known. More eases the search; less leaves fewer
 # traces, as a jittered cause is a cause measured with error.

@@ -2,8 +2,7 @@
 a sample lies in a `cell` between two knots, a `share` of the way along."""
 
 import numpy as np
-
-from study.numerics.arrays import Floats, Indices, compiled
+from cyclex.study.numerics.arrays import Floats, Indices, compiled
 
 _CHUNK = 256  # samples whose matrices fit in the cache together
 

@@ -3,15 +3,14 @@
 from functools import partial
 
 import numpy as np
-
-from study.ica.nonlinear import jitter
-from study.ica.nonlinear.models import Model
-from study.ica.nonlinear.moves import uncut_loops
-from study.ica.nonlinear.pool import linear_noise
-from study.ica.nonlinear.records import Records
-from study.ica.nonlinear.search import Search
-from study.ica.nonlinear.straight import straight_start
-from study.ica.protocol import IcaError
+from cyclex.study.ica.nonlinear import jitter
+from cyclex.study.ica.nonlinear.models import Model
+from cyclex.study.ica.nonlinear.moves import uncut_loops
+from cyclex.study.ica.nonlinear.pool import linear_noise
+from cyclex.study.ica.nonlinear.records import Records
+from cyclex.study.ica.nonlinear.search import Search
+from cyclex.study.ica.nonlinear.straight import straight_start
+from cyclex.study.ica.protocol import IcaError
 
 _ROUGH_SAMPLES, _MOST_OF_ONE_SET, _FEWEST_OF_ONE_SET = 6000, 2500, 1000
 _FINE_SAMPLES = 60_000

@@ -7,13 +7,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-
-from study.ica.nonlinear.bases import KNOTS, TERMS
-from study.ica.nonlinear.jacobians import Jacobians
-from study.ica.nonlinear.kernels import spread_pairs
-from study.ica.nonlinear.noise import NoiseLaw
-from study.ica.nonlinear.pool import Pool
-from study.numerics.arrays import Floats
+from cyclex.study.ica.nonlinear.bases import KNOTS, TERMS
+from cyclex.study.ica.nonlinear.jacobians import Jacobians
+from cyclex.study.ica.nonlinear.kernels import spread_pairs
+from cyclex.study.ica.nonlinear.noise import NoiseLaw
+from cyclex.study.ica.nonlinear.pool import Pool
+from cyclex.study.numerics.arrays import Floats
 
 _NOISE_KNOTS = 24
 _LEAST_NOISE = 0.3  # of what a linear regression leaves

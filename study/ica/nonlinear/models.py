@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-
-from study.ica.nonlinear.bases import TERMS, Mask
-from study.ica.nonlinear.components import Component, fit_alone, fit_loops
-from study.ica.nonlinear.likelihood import Likelihood
-from study.ica.nonlinear.pool import Pool
-from study.numerics.arrays import Floats, Indices
+from cyclex.study.ica.nonlinear.bases import TERMS, Mask
+from cyclex.study.ica.nonlinear.components import Component, fit_alone, fit_loops
+from cyclex.study.ica.nonlinear.likelihood import Likelihood
+from cyclex.study.ica.nonlinear.pool import Pool
+from cyclex.study.numerics.arrays import Floats, Indices
 
 # In deviations of the noise. With sharp noise, the splines' own errors are significant.
 LEAST_EFFECT = 0.03

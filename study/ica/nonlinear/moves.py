@@ -5,12 +5,11 @@ from itertools import islice
 
 import networkx as nx
 import numpy as np
-
-from study.ica.nonlinear.bases import Mask
-from study.ica.nonlinear.models import LEAST_EFFECT, Model, Sketch, feedback, reach
-from study.ica.nonlinear.pool import Pool
-from study.ica.nonlinear.terms import Terms
-from study.numerics.arrays import Floats
+from cyclex.study.ica.nonlinear.bases import Mask
+from cyclex.study.ica.nonlinear.models import LEAST_EFFECT, Model, Sketch, feedback, reach
+from cyclex.study.ica.nonlinear.pool import Pool
+from cyclex.study.ica.nonlinear.terms import Terms
+from cyclex.study.numerics.arrays import Floats
 
 _FIRM = 150.0  # nats: an edge that is worth more keeps its place while the model fits
 _MOST_LOOPS = 40

@@ -3,12 +3,11 @@
 from collections import deque
 
 import numpy as np
+from cyclex.study.ica.nonlinear.bases import TERMS
+from cyclex.study.ica.nonlinear.likelihood import Quadratic
+from cyclex.study.ica.nonlinear.terms import cholesky, columns
+from cyclex.study.numerics.arrays import Floats, Indices
 from scipy.linalg import lapack
-
-from study.ica.nonlinear.bases import TERMS
-from study.ica.nonlinear.likelihood import Quadratic
-from study.ica.nonlinear.terms import cholesky, columns
-from study.numerics.arrays import Floats, Indices
 
 _MEMORY = 8  # steps
 _LEAST_COSINE = 0.02  # between a step and the gradient's fall, for it to show a curvature

@@ -8,9 +8,8 @@ few values or sharp ends.
 from functools import cached_property
 
 import numpy as np
-
-from study.ica.nonlinear.bases import Mask
-from study.numerics.arrays import Floats, compiled
+from cyclex.study.ica.nonlinear.bases import Mask
+from cyclex.study.numerics.arrays import Floats, compiled
 
 _BINS, _PADDED = 384, 512
 _REACH = 2.5  # standard deviations, beyond which the axis shrinks fast

@@ -6,11 +6,10 @@ from itertools import combinations_with_replacement, pairwise
 from typing import NamedTuple
 
 import numpy as np
-
-from study.ica.nonlinear.bases import KNOTS, TERMS, Basis
-from study.ica.nonlinear.kernels import spread, spread_pairs, subtract
-from study.ica.protocol import Targets
-from study.numerics.arrays import Floats
+from cyclex.study.ica.nonlinear.bases import KNOTS, TERMS, Basis
+from cyclex.study.ica.nonlinear.kernels import spread, spread_pairs, subtract
+from cyclex.study.ica.protocol import Targets
+from cyclex.study.numerics.arrays import Floats
 
 _PAIRS = 256
 _RIDGE = np.array([1e-11] + [1e-5] * (TERMS - 1))

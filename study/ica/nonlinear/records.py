@@ -4,13 +4,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-
-from study.ica.calibrated.whitening import finite_columns, whiten
-from study.ica.curvature import MOST_VARIABLES
-from study.ica.nonlinear.blemishes import is_wild, rounding_steps
-from study.ica.nonlinear.pool import DataSet, Pool
-from study.ica.protocol import FEWEST_EXPERIMENT_SAMPLES, IcaError, Options, Targets
-from study.numerics.arrays import Floats
+from cyclex.study.ica.calibrated.whitening import finite_columns, whiten
+from cyclex.study.ica.curvature import MOST_VARIABLES
+from cyclex.study.ica.nonlinear.blemishes import is_wild, rounding_steps
+from cyclex.study.ica.nonlinear.pool import DataSet, Pool
+from cyclex.study.ica.protocol import FEWEST_EXPERIMENT_SAMPLES, IcaError, Options, Targets
+from cyclex.study.numerics.arrays import Floats
 
 _MOST_SAMPLES = 20_000  # of a data set, beyond which a random choice is used
 _FARTHEST = 1e5  # standard deviations

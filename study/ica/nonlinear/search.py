@@ -5,11 +5,10 @@ from dataclasses import replace
 from itertools import islice
 
 import numpy as np
-
-from study.ica.nonlinear import moves
-from study.ica.nonlinear.checks import Misfit, misfits, noiseless
-from study.ica.nonlinear.models import Fitter, Model, Sketch, feedback
-from study.ica.nonlinear.pool import Pool
+from cyclex.study.ica.nonlinear import moves
+from cyclex.study.ica.nonlinear.checks import Misfit, misfits, noiseless
+from cyclex.study.ica.nonlinear.models import Fitter, Model, Sketch, feedback
+from cyclex.study.ica.nonlinear.pool import Pool
 
 RIVAL_MARGIN = 12.0  # nats: a graph that scores within this of the best is not ruled out
 _MOST_MISFITS = 3

@@ -4,14 +4,13 @@ ICA finds strong and unstable linear loops at once, which a climb from weak effe
 """
 
 import numpy as np
-
-from study.ica import calibrated
-from study.ica.curvature import curvature_warnings
-from study.ica.nonlinear.bases import TERMS
-from study.ica.nonlinear.models import Sketch
-from study.ica.nonlinear.pool import Pool
-from study.ica.nonlinear.records import Records
-from study.ica.protocol import Experiment, IcaError, Options
+from cyclex.study.ica import calibrated
+from cyclex.study.ica.curvature import curvature_warnings
+from cyclex.study.ica.nonlinear.bases import TERMS
+from cyclex.study.ica.nonlinear.models import Sketch
+from cyclex.study.ica.nonlinear.pool import Pool
+from cyclex.study.ica.nonlinear.records import Records
+from cyclex.study.ica.protocol import Experiment, IcaError, Options
 
 
 def straight_start(records: Records, pool: Pool) -> Sketch | None:

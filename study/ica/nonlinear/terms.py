@@ -1,11 +1,10 @@
 """How many terms each effect is worth, by the quadratic that stands in for the likelihood."""
 
 import numpy as np
+from cyclex.study.ica.nonlinear.bases import TERMS
+from cyclex.study.ica.nonlinear.likelihood import Quadratic
+from cyclex.study.numerics.arrays import Floats, Indices
 from scipy.linalg import lapack
-
-from study.ica.nonlinear.bases import TERMS
-from study.ica.nonlinear.likelihood import Quadratic
-from study.numerics.arrays import Floats, Indices
 
 TERM_PRICE = 1.6  # nats
 _PLACES = np.arange(TERMS)

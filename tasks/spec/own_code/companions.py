@@ -5,7 +5,6 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-_OURS = {"analysis", "cyclex", "study", "tasks"}  # these names never mean a user's file
 _MOST_DATA_BYTES = 16 * 2**20
 
 
@@ -45,7 +44,7 @@ def _imported(node: ast.AST, importer: Path, root: Path) -> Iterator[Path]:
         return
     for name in names:
         parts = tuple(name.split("."))
-        if base != root or parts[0] not in _OURS:
+        if base != root or parts[0] != "cyclex":
             yield from _modules_on_the_way(base, parts)
             if base == root != importer.parent:  # its own folder is on the path too
                 yield from _modules_on_the_way(importer.parent, parts)

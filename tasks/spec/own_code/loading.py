@@ -10,9 +10,9 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 from types import ModuleType
 
-from tasks.spec.hashing import digest
-from tasks.spec.own_code.companions import companions
-from tasks.spec.own_code.parcel import Parcel
+from cyclex.tasks.spec.hashing import digest
+from cyclex.tasks.spec.own_code.companions import companions
+from cyclex.tasks.spec.own_code.parcel import Parcel
 
 
 @dataclass(frozen=True)

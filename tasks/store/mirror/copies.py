@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from tasks.spec.grid import cells
-from tasks.store.ledger import Ledger
-from tasks.store.manifest import MANIFEST, Manifest, read_manifest
-from tasks.store.mirror.merging import drop_repeats
-from tasks.store.mirror.place import Place, is_uri
+from cyclex.tasks.spec.grid import cells
+from cyclex.tasks.store.ledger import Ledger
+from cyclex.tasks.store.manifest import MANIFEST, Manifest, read_manifest
+from cyclex.tasks.store.mirror.merging import drop_repeats
+from cyclex.tasks.store.mirror.place import Place, is_uri
 
 
 @contextmanager

@@ -5,12 +5,11 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
+from cyclex.tasks.store.atomic import replace_file
+from cyclex.tasks.store.ledger import Ledger
+from cyclex.tasks.store.mirror.place import part_number
+from cyclex.tasks.store.parts import RESULTS, part_paths, read_parts
 from numpy.typing import NDArray
-
-from tasks.store.atomic import replace_file
-from tasks.store.ledger import Ledger
-from tasks.store.mirror.place import part_number
-from tasks.store.parts import RESULTS, part_paths, read_parts
 
 _KEYS = ("trial_id", "trial", "policy", "sampler")
 

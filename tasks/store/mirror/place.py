@@ -7,12 +7,11 @@ from pathlib import Path
 from urllib.parse import parse_qs, quote, unquote
 
 import pyarrow as pa
+from cyclex.tasks.store.atomic import replace_file
+from cyclex.tasks.store.manifest import MANIFEST
+from cyclex.tasks.store.ownership import HARMLESS
+from cyclex.tasks.store.parts import RESULTS
 from pyarrow import fs
-
-from tasks.store.atomic import replace_file
-from tasks.store.manifest import MANIFEST
-from tasks.store.ownership import HARMLESS
-from tasks.store.parts import RESULTS
 
 _URI = re.compile(r"([A-Za-z][A-Za-z0-9+.-]+)://(.*)", re.DOTALL)
 _PART = re.compile(r"part-(\d+)\.parquet")

@@ -8,12 +8,12 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import NamedTuple, Self
 
-from tasks.store.ledger import Ledger
-from tasks.store.manifest import MANIFEST
-from tasks.store.mirror.copies import download, temporary_copy
-from tasks.store.mirror.merging import adds_nothing
-from tasks.store.mirror.place import Place, part_number
-from tasks.store.parts import part_paths
+from cyclex.tasks.store.ledger import Ledger
+from cyclex.tasks.store.manifest import MANIFEST
+from cyclex.tasks.store.mirror.copies import download, temporary_copy
+from cyclex.tasks.store.mirror.merging import adds_nothing
+from cyclex.tasks.store.mirror.place import Place, part_number
+from cyclex.tasks.store.parts import part_paths
 
 UPDATE_SECONDS = 15.0
 _MOST_TAKINGS = 3  # each halts the run, so one that keeps failing is left for the end

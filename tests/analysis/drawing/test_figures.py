@@ -4,11 +4,11 @@ import re
 import matplotlib
 import numpy as np
 import pytest
+from cyclex.analysis.drawing import figures, style
+from cyclex.analysis.drawing.looks import look_of
+from cyclex.analysis.topics import accuracy, cost, policies, right_graphs
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from analysis.drawing import figures, style
-from analysis.drawing.looks import look_of
-from analysis.topics import accuracy, cost, policies, right_graphs
 from tests.analysis.frames import PAPER_ARMS, made_up, shown, stopped
 
 OWN = ("_mine:$\\broken{$" + "x" * 90, None)

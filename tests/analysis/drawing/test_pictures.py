@@ -3,12 +3,11 @@ import itertools
 import networkx as nx
 import numpy as np
 import pytest
+from cyclex.analysis.drawing import style
+from cyclex.analysis.drawing.networks import Network, canvas
+from cyclex.analysis.drawing.pictures import Step, draw_graph, draw_trial
+from cyclex.analysis.drawing.storyboard import storyboard
 from matplotlib.figure import Figure
-
-from analysis.drawing import style
-from analysis.drawing.networks import Network, canvas
-from analysis.drawing.pictures import Step, draw_graph, draw_trial
-from analysis.drawing.storyboard import storyboard
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -1,4 +1,4 @@
-from analysis.publishing.folder import publish
+from cyclex.analysis.publishing.folder import publish
 
 
 def contents(folder):

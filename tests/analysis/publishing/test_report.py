@@ -3,9 +3,9 @@ from html.parser import HTMLParser
 
 import pandas as pd
 import pytest
+from cyclex.analysis.publishing import report
+from cyclex.analysis.topics.requested import Request
 
-from analysis.publishing import report
-from analysis.topics.requested import Request
 from cyclex.reporting import vocabulary
 from tests.analysis.frames import about, made_up, stopped
 

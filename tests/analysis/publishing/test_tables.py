@@ -6,14 +6,13 @@ import subprocess
 
 import pandas as pd
 import pytest
+from cyclex.analysis.publishing import escaping, tables
+from cyclex.analysis.summaries.vocabulary import Vocabulary
+from cyclex.analysis.summaries.wording import percent
+from cyclex.analysis.topics.columns import Columns
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
-
-from analysis.publishing import escaping, tables
-from analysis.summaries.vocabulary import Vocabulary
-from analysis.summaries.wording import percent
-from analysis.topics.columns import Columns
 
 HOSTILE = [
     "=1+1",

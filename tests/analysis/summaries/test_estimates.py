@@ -1,11 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from cyclex.analysis.summaries.estimates import Groups, confident
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
-
-from analysis.summaries.estimates import Groups, confident
 
 
 def prepared(count, graphs=None, **columns):

@@ -2,10 +2,10 @@ from dataclasses import replace
 
 import pandas as pd
 import pytest
+from cyclex.analysis.summaries.labels import scale
+from cyclex.analysis.summaries.vocabulary import Axis, Mode
+from cyclex.analysis.topics import accuracy, right_graphs
 
-from analysis.summaries.labels import scale
-from analysis.summaries.vocabulary import Axis, Mode
-from analysis.topics import accuracy, right_graphs
 from cyclex.reporting import vocabulary
 from tests.analysis.frames import PAPER_ARMS, Shown, made_up, stopped, sweeps_of
 

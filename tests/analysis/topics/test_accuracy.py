@@ -1,6 +1,6 @@
 import pytest
+from cyclex.analysis.topics import accuracy, success
 
-from analysis.topics import accuracy, success
 from tests.analysis.frames import made_up, shown, stopped
 
 

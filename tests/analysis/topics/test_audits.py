@@ -2,8 +2,8 @@ import math
 
 import numpy as np
 import pytest
+from cyclex.analysis.topics import samplers, theory
 
-from analysis.topics import samplers, theory
 from tests.analysis.frames import made_up, shown
 
 ARMS = (("adaptive", "uniform"), ("adaptive", "greedy"))

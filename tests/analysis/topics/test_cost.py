@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
+from cyclex.analysis.topics import cost
 
-from analysis.topics import cost
 from tests.analysis.frames import PAPER_ARMS, made_up, shown, stopped, sweeps_of
 
 LINE, BAND = "FVS (lower bound)", "FVS (known only within bounds)"

@@ -1,4 +1,5 @@
-from analysis.topics import outcomes
+from cyclex.analysis.topics import outcomes
+
 from tests.analysis.frames import Shown, made_up, stopped, sweeps_of
 
 

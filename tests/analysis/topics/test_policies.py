@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from cyclex.analysis.topics import policies
 from scipy import stats
 
-from analysis.topics import policies
 from tests.analysis.frames import made_up, shown, stopped
 
 ARMS = (("adaptive", "auto"), ("prior", None))

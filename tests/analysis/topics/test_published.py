@@ -2,8 +2,8 @@ import math
 
 import pandas as pd
 import pytest
+from cyclex.analysis.topics import published
 
-from analysis.topics import published
 from tests.analysis.frames import PAPER_ARMS, Shown, made_up, stopped, sweeps_of
 
 SMALL, UP_TO_20 = list(range(4, 11)), list(range(4, 21))

@@ -1,8 +1,16 @@
 import pandas as pd
 import pytest
+from cyclex.analysis.topics import (
+    cost,
+    policies,
+    published,
+    right_graphs,
+    robustness,
+    samplers,
+    spending,
+)
+from cyclex.analysis.topics.exhibits import RIGHT
 
-from analysis.topics import cost, policies, published, right_graphs, robustness, samplers, spending
-from analysis.topics.exhibits import RIGHT
 from tests.analysis.frames import PAPER_ARMS, Shown, made_up, shown, stopped, sweeps_of
 
 MODES = ["fastica", "calibrated"]

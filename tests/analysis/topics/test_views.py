@@ -1,10 +1,10 @@
 import pandas as pd
+from cyclex.analysis.drawing.looks import look_of
+from cyclex.analysis.topics import accuracy, cost, policies, right_graphs, spending, success
+from cyclex.analysis.topics.pages import MOST_PANELS
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from analysis.drawing.looks import look_of
-from analysis.topics import accuracy, cost, policies, right_graphs, spending, success
-from analysis.topics.pages import MOST_PANELS
 from tests.analysis.frames import PAPER_ARMS, Shown, made_up, shown, stopped, sweeps_of
 
 VALUES = {

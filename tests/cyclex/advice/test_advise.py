@@ -3,9 +3,9 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
+from cyclex.study.equivalence import counting
 
 from cyclex.advice import advise
-from study.equivalence import counting
 from tests.cyclex.advice.pathway import EDGES, NAMES, sample
 
 OBSERVED = sample()

@@ -4,10 +4,10 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from cyclex.study.equivalence import stability
+from cyclex.study.ica.protocol import IcaError, Mode
 
 from cyclex.advice import advise, learning
-from study.equivalence import stability
-from study.ica.protocol import IcaError, Mode
 from tests.cyclex.advice.pathway import EDGES, NAMES, sample
 
 OBSERVED = sample(rows=1500)

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.ica.protocol import Claims, Fit, Mode
 
 from cyclex.advice import advise, learning
 from cyclex.advice.edges import Edge
-from study.equivalence.members import EquivalenceClass
-from study.ica.protocol import Claims, Fit, Mode
 from tests.cyclex.advice.pathway import sample
 
 CHAIN = np.array([[0, 0, 0], [0.5, 0, 0], [0, -0.25, 0]])

@@ -8,12 +8,12 @@ from pathlib import Path
 import pyarrow.parquet as pq
 import pytest
 import ray
+from cyclex.tasks.runner import estimate
+from cyclex.tasks.store.ownership import sole_writer
 from typer.testing import CliRunner
 
 import cyclex
 from cyclex.cli import app
-from tasks.runner import estimate
-from tasks.store.ownership import sole_writer
 
 STORED = Path(__file__).parents[2] / "tasks" / "store" / "format-1"
 FOLDER = Path("runs", "stored")

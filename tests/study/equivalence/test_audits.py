@@ -2,10 +2,10 @@ import math
 
 import numpy as np
 import pytest
+from cyclex.study.equivalence import audits
+from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.equivalence.samplers import estimator
 
-from study.equivalence import audits
-from study.equivalence.members import EquivalenceClass
-from study.equivalence.samplers import estimator
 from tests.study import brute_force
 
 

@@ -2,12 +2,12 @@ import math
 
 import numpy as np
 import pytest
+from cyclex.study.equivalence import counting
+from cyclex.study.equivalence.counting import subsets
+from cyclex.study.equivalence.members import EquivalenceClass, structure
 from hypothesis import given
 from scipy.linalg import block_diag
 
-from study.equivalence import counting
-from study.equivalence.counting import subsets
-from study.equivalence.members import EquivalenceClass, structure
 from tests.study import brute_force
 
 

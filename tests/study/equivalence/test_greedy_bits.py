@@ -1,10 +1,9 @@
 import numba
 import numpy as np
 import pytest
-
-from study.equivalence.members import EquivalenceClass, structure
-from study.equivalence.samplers import greedy, greedy_bits
-from study.numerics import words
+from cyclex.study.equivalence.members import EquivalenceClass, structure
+from cyclex.study.equivalence.samplers import greedy, greedy_bits
+from cyclex.study.numerics import words
 
 anywhere = numba.njit(words.nth_bit_anywhere)
 

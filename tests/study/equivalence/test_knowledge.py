@@ -4,12 +4,11 @@ import itertools
 
 import numpy as np
 import pytest
+from cyclex.study.equivalence.knowledge import Knowledge
+from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.equivalence.stability import LARGEST_RADIUS
+from cyclex.study.guess.members import pick
 from scipy.linalg import hadamard
-
-from study.equivalence.knowledge import Knowledge
-from study.equivalence.members import EquivalenceClass
-from study.equivalence.stability import LARGEST_RADIUS
-from study.guess.members import pick
 
 NAMES = list("abcde")
 

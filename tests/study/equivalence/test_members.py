@@ -1,12 +1,12 @@
 import networkx as nx
 import numpy as np
 import pytest
+from cyclex.study.equivalence.members import EquivalenceClass, structure
+from cyclex.study.equivalence.narrowing import narrowed, safely_matched
 from hypothesis import given
 from hypothesis import strategies as st
 
 from cyclex.designer import Designer
-from study.equivalence.members import EquivalenceClass, structure
-from study.equivalence.narrowing import narrowed, safely_matched
 from tests.study import brute_force
 
 MODELS = list(brute_force.small_models(300))

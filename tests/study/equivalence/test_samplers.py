@@ -2,10 +2,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from cyclex.study.equivalence.members import EquivalenceClass, structure
+from cyclex.study.equivalence.samplers import SAMPLERS, greedy
 from hypothesis import given
 
-from study.equivalence.members import EquivalenceClass, structure
-from study.equivalence.samplers import SAMPLERS, greedy
 from tests.study import brute_force
 
 

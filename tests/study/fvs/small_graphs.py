@@ -4,8 +4,7 @@ import functools
 
 import networkx as nx
 import numpy as np
-
-from study.fvs.digraph import digraph
+from cyclex.study.fvs.digraph import digraph
 
 
 def arrays(graph):

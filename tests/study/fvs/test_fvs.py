@@ -4,10 +4,10 @@ import threading
 import networkx as nx
 import numpy as np
 import pytest
+from cyclex.study.fvs import minimum_fvs, numbered_fvs, parts, warmup
 from hypothesis import given
 from hypothesis import strategies as st
 
-from study.fvs import minimum_fvs, numbered_fvs, parts, warmup
 from tests.study import brute_force
 from tests.study.fvs.small_graphs import arrays, solved
 

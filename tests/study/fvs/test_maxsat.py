@@ -5,13 +5,13 @@ from collections import Counter
 import networkx as nx
 import numpy as np
 import pytest
+from cyclex.study.fvs import annealing, cycles, formula, grouping, maxsat, minimum_fvs, packing
+from cyclex.study.fvs.parts import Part
+from cyclex.study.fvs.work import COMPILED_STEP
+from cyclex.study.numerics.deadline import Deadline
 from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 
-from study.fvs import annealing, cycles, formula, grouping, maxsat, minimum_fvs, packing
-from study.fvs.parts import Part
-from study.fvs.work import COMPILED_STEP
-from study.numerics.deadline import Deadline
 from tests.study import brute_force
 from tests.study.fvs.small_graphs import as_digraph, finish, solved
 

@@ -3,10 +3,10 @@
 import networkx as nx
 import numpy as np
 import pytest
+from cyclex.study.fvs import bit_sets
+from cyclex.study.fvs.reductions import Shrinking, quick_set, reduce
+from cyclex.study.numerics.deadline import Deadline
 
-from study.fvs import bit_sets
-from study.fvs.reductions import Shrinking, quick_set, reduce
-from study.numerics.deadline import Deadline
 from tests.study import brute_force
 from tests.study.fvs.small_graphs import arrays, minimum, solved
 

@@ -2,13 +2,12 @@
 
 import numpy as np
 import pytest
-
-from study.guess.confidence import chances
-from study.guess.entropy import entropy, sharpest_entropy
-from study.guess.experiments import Experiments
-from study.guess.misfit import fits_exactly, independent_samples
-from study.guess.models import Fitter
-from study.guess.samples import Samples
+from cyclex.study.guess.confidence import chances
+from cyclex.study.guess.entropy import entropy, sharpest_entropy
+from cyclex.study.guess.experiments import Experiments
+from cyclex.study.guess.misfit import fits_exactly, independent_samples
+from cyclex.study.guess.models import Fitter
+from cyclex.study.guess.samples import Samples
 
 LOOP = np.array([[0, -0.5, 0], [0.8, 0, 0], [0, 0.6, 0]])
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 import pytest
+from cyclex.study.guess import plan
+from cyclex.study.guess.misfit import independent_samples
+from cyclex.study.guess.samples import Samples
+from cyclex.study.guess.smoothing import smoothed
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 
 from cyclex.advice import advise
-from study.guess import plan
-from study.guess.misfit import independent_samples
-from study.guess.samples import Samples
-from study.guess.smoothing import smoothed
 
 WEIGHTS = np.array([[0, 0.35, 0], [0.6, 0, 0], [0, 0.6, 0]])
 COUNT = 6000

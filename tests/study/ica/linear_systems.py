@@ -1,9 +1,8 @@
 """Small linear systems, simulated without the product's generator."""
 
 import numpy as np
-
-from study.ica.calibrated import unmix
-from study.ica.protocol import Options
+from cyclex.study.ica.calibrated import unmix
+from cyclex.study.ica.protocol import Options
 
 SOURCES = (
     lambda rng, size: rng.uniform(-1.7, 1.7, size),

@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
+from cyclex.study.ica import calibrated
+from cyclex.study.ica.calibrated import scores, stepwise, support
+from cyclex.study.ica.calibrated.restricted import Restricted
+from cyclex.study.ica.calibrated.separation import Separation
+from cyclex.study.ica.calibrated.whitening import whiten
+from cyclex.study.ica.protocol import IcaError
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from study.ica import calibrated
-from study.ica.calibrated import scores, stepwise, support
-from study.ica.calibrated.restricted import Restricted
-from study.ica.calibrated.separation import Separation
-from study.ica.calibrated.whitening import whiten
-from study.ica.protocol import IcaError
 from tests.study.ica.linear_systems import LOOPS, estimate, fitted, noise, sample, solve
 
 

@@ -2,16 +2,16 @@
 
 import numpy as np
 import pytest
+from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.ica import calibrated
+from cyclex.study.ica.calibrated import hidden, pruning, support
+from cyclex.study.ica.calibrated.restricted import Restricted
+from cyclex.study.ica.calibrated.separation import Separation, separate
+from cyclex.study.ica.calibrated.whitening import whiten
+from cyclex.study.ica.protocol import IcaError, Options
 from scipy.special import chdtri
 
 import cyclex
-from study.equivalence.members import EquivalenceClass
-from study.ica import calibrated
-from study.ica.calibrated import hidden, pruning, support
-from study.ica.calibrated.restricted import Restricted
-from study.ica.calibrated.separation import Separation, separate
-from study.ica.calibrated.whitening import whiten
-from study.ica.protocol import IcaError, Options
 from tests.study.ica.linear_systems import (
     LOOPS,
     estimate,

@@ -2,13 +2,13 @@ from functools import cache
 
 import numpy as np
 import pytest
+from cyclex.study.ica.protocol import IcaError
+from cyclex.study.numerics.weight_laws import Uniform
+from cyclex.study.world.graphs import random_graph
+from cyclex.study.world.lab import Lab
+from cyclex.study.world.models import random_model
 
 from cyclex.designer import Designer
-from study.ica.protocol import IcaError
-from study.numerics.weight_laws import Uniform
-from study.world.graphs import random_graph
-from study.world.lab import Lab
-from study.world.models import random_model
 from tests.study.ica.linear_systems import (
     LOOPS,
     fitted,

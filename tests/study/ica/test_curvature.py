@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
+from cyclex.study.ica.curvature import curvature_warnings
 
-from study.ica.curvature import curvature_warnings
 from tests.study.ica.curved_systems import sample
 
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
+from cyclex.study.ica.fastica import unmix
 from sklearn.decomposition import FastICA
 
 import cyclex
-from study.ica.fastica import unmix
 
 
 @pytest.mark.parametrize(("seed", "samples"), [(0, 20_000), (1, 20_000), (2, 3000), (3, 9000)])

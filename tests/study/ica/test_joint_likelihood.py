@@ -2,16 +2,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from cyclex.study.ica.calibrated import scores
+from cyclex.study.ica.data_sets import DataSet
+from cyclex.study.ica.joint.likelihood import Likelihood
+from cyclex.study.ica.joint.model import Model
+from cyclex.study.ica.joint.optimum import Optimum
+from cyclex.study.ica.joint.pool import Pool
+from cyclex.study.ica.joint.shapes import read_shapes, standardised
+from cyclex.study.ica.protocol import Options
 from scipy import integrate, stats
 
-from study.ica.calibrated import scores
-from study.ica.data_sets import DataSet
-from study.ica.joint.likelihood import Likelihood
-from study.ica.joint.model import Model
-from study.ica.joint.optimum import Optimum
-from study.ica.joint.pool import Pool
-from study.ica.joint.shapes import read_shapes, standardised
-from study.ica.protocol import Options
 from tests.study.ica.experiments import STABLE, Bench
 
 OPTIONS = Options(0, list("abcdef"))
@@ -97,7 +97,7 @@ def test_gaussian_values_differ_as_those_of_the_multivariate_normal():
 
 
 def test_without_loops_the_gaussian_optimum_is_least_squares(monkeypatch):
-    monkeypatch.setattr("study.ica.joint.optimum._CLOSE", 1e-9)
+    monkeypatch.setattr("cyclex.study.ica.joint.optimum._CLOSE", 1e-9)
     bench = Bench(np.tril(STABLE), gaussian=True)
     likelihood, model = problem(bench, [((1,), "random"), ((3,), "random")])
     rows = Optimum(likelihood, model).model.rows

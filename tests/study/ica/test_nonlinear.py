@@ -2,10 +2,10 @@ from functools import partial
 
 import numpy as np
 import pytest
+from cyclex.study.ica import mode_named
+from cyclex.study.ica.protocol import Experiment, Options
 
 import cyclex
-from study.ica import mode_named
-from study.ica.protocol import Experiment, Options
 from tests.study.ica.curved_systems import LOOP, graph_of, sample
 
 LAPLACE = ["laplace"] * 4

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
+from cyclex.study.ica.nonlinear.bases import TERMS, Basis
+from cyclex.study.ica.nonlinear.jacobians import Jacobians
+from cyclex.study.ica.nonlinear.kernels import invert
+from cyclex.study.ica.nonlinear.likelihood import Likelihood
+from cyclex.study.ica.nonlinear.noise import NoiseLaw
+from cyclex.study.ica.nonlinear.pool import DataSet, Pool
 from scipy import stats
 
-from study.ica.nonlinear.bases import TERMS, Basis
-from study.ica.nonlinear.jacobians import Jacobians
-from study.ica.nonlinear.kernels import invert
-from study.ica.nonlinear.likelihood import Likelihood
-from study.ica.nonlinear.noise import NoiseLaw
-from study.ica.nonlinear.pool import DataSet, Pool
 from tests.study.ica.curved_systems import LOOP, sample
 
 

@@ -8,7 +8,7 @@ import numba
 import pytest
 
 KERNEL = """
-from study.numerics.arrays import compiled
+from cyclex.study.numerics.arrays import compiled
 
 @compiled
 def double(x):

@@ -1,7 +1,7 @@
 import numpy as np
+from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.policies import make_policy
 
-from study.equivalence.members import EquivalenceClass
-from study.policies import make_policy
 from tests.study import brute_force
 
 

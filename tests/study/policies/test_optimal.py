@@ -5,12 +5,12 @@ from functools import cache
 
 import numpy as np
 import pytest
+from cyclex.study.equivalence.members import EquivalenceClass, structure
+from cyclex.study.policies import make_policy, optimal
+from cyclex.study.policies.optimal import EXACT_MEMBERS, best_reward, least_cost
+from cyclex.study.policies.rollouts import list_members
 from hypothesis import given, settings
 
-from study.equivalence.members import EquivalenceClass, structure
-from study.policies import make_policy, optimal
-from study.policies.optimal import EXACT_MEMBERS, best_reward, least_cost
-from study.policies.rollouts import list_members
 from tests.study import brute_force
 
 

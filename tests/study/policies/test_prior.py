@@ -3,16 +3,16 @@ from functools import cache
 import networkx as nx
 import numpy as np
 import pytest
+from cyclex.study.equivalence.members import EquivalenceClass, structure
+from cyclex.study.fvs import minimum_fvs
+from cyclex.study.numerics.weight_laws import Gaussian, Uniform
+from cyclex.study.policies import make_policy, size_laws
+from cyclex.study.policies.posterior import StatedLaw
+from cyclex.study.policies.small_sets import small_sets
 from scipy import stats
 from scipy.special import softmax
 
 from cyclex.designer import Designer
-from study.equivalence.members import EquivalenceClass, structure
-from study.fvs import minimum_fvs
-from study.numerics.weight_laws import Gaussian, Uniform
-from study.policies import make_policy, size_laws
-from study.policies.posterior import StatedLaw
-from study.policies.small_sets import small_sets
 from tests.study import brute_force
 
 TRUE_PRIOR = "uniform(0.5, 4)"

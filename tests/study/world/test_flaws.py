@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from cyclex.study.world.scoring import score
 
 import cyclex
-from study.world.scoring import score
 
 
 def lab(**flaws):

@@ -1,13 +1,12 @@
 import networkx as nx
 import numpy as np
 import pytest
+from cyclex.study.numerics.weight_laws import WeightLaw, parse_law
+from cyclex.study.world.graphs import FAMILIES, Graph, random_graph
+from cyclex.study.world.lab import Lab
+from cyclex.study.world.models import SimulationError, random_model
+from cyclex.study.world.noise import NOISES
 from scipy import stats
-
-from study.numerics.weight_laws import WeightLaw, parse_law
-from study.world.graphs import FAMILIES, Graph, random_graph
-from study.world.lab import Lab
-from study.world.models import SimulationError, random_model
-from study.world.noise import NOISES
 
 LAW = parse_law("uniform(0.5, 4)")
 

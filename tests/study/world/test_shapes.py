@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
+from cyclex.study.numerics.weight_laws import parse_law
+from cyclex.study.world.graphs import random_graph
+from cyclex.study.world.models import random_model
+from cyclex.study.world.shapes import FAMILIES
 
-from study.numerics.weight_laws import parse_law
-from study.world.graphs import random_graph
-from study.world.models import random_model
-from study.world.shapes import FAMILIES
 from tests.tasks.test_trial import rows_of
 
 

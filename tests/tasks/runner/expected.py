@@ -4,11 +4,11 @@ import time
 
 import pandas as pd
 import pyarrow as pa
+from cyclex.tasks.spec.grid import cells
+from cyclex.tasks.store.columns import SCHEMA
+from cyclex.tasks.trial import run_trial
 
 from cyclex.specs import read_spec
-from tasks.spec.grid import cells
-from tasks.store.columns import SCHEMA
-from tasks.trial import run_trial
 
 
 def plain_loop(source):

@@ -3,8 +3,7 @@
 import os
 
 import pytest
-
-from tasks.runner import allowance, remote
+from cyclex.tasks.runner import allowance, remote
 
 MIB = 2**20
 JOB = "system.slice/slurmstepd.scope/job_7"

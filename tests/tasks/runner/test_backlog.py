@@ -1,17 +1,17 @@
 import random
 
 import pyarrow as pa
+from cyclex.tasks.runner.backlog import BATCH_SECONDS, Backlog
+from cyclex.tasks.runner.messages import Fault, Finished
+from cyclex.tasks.runner.packing import pack_runs
+from cyclex.tasks.spec.grid import cells
+from cyclex.tasks.store.columns import SCHEMA
+from cyclex.tasks.store.ledger import Ledger
+from cyclex.tasks.trial import failed_runs
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cyclex.specs import read_spec
-from tasks.runner.backlog import BATCH_SECONDS, Backlog
-from tasks.runner.messages import Fault, Finished
-from tasks.runner.packing import pack_runs
-from tasks.spec.grid import cells
-from tasks.store.columns import SCHEMA
-from tasks.store.ledger import Ledger
-from tasks.trial import failed_runs
 
 
 def grid(trials):

@@ -12,12 +12,12 @@ from pathlib import Path
 import psutil
 import pytest
 import ray
+from cyclex.tasks.runner.embedded import loopback_only, private_home
+from cyclex.tasks.store.manifest import read_manifest
+from cyclex.tasks.store.parts import part_paths
 from ray.cluster_utils import Cluster
 
 import cyclex
-from tasks.runner.embedded import loopback_only, private_home
-from tasks.store.manifest import read_manifest
-from tasks.store.parts import part_paths
 from tests.tasks.runner.expected import assert_same_rows, plain_loop, stored_runs, wait_until
 
 ROOT = Path(cyclex.__file__).parents[1]

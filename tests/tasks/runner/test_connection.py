@@ -9,13 +9,13 @@ from pathlib import Path
 
 import pytest
 import ray
+from cyclex.tasks.runner import internals, knocking
+from cyclex.tasks.runner.connection import chosen_address, ray_session, with_port
+from cyclex.tasks.runner.embedded import loopback_only, private_home
+from cyclex.tasks.runner.messages import Finished
+from cyclex.tasks.runner.supply import Supply, Workload
 
 import cyclex
-from tasks.runner import internals, knocking
-from tasks.runner.connection import chosen_address, ray_session, with_port
-from tasks.runner.embedded import loopback_only, private_home
-from tasks.runner.messages import Finished
-from tasks.runner.supply import Supply, Workload
 
 
 @pytest.mark.parametrize(

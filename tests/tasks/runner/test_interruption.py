@@ -1,8 +1,7 @@
 import signal
 
 import pytest
-
-from tasks.runner import interruption
+from cyclex.tasks.runner import interruption
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
-from tasks.runner.libraries import VersionWatch
-from tasks.store.manifest import read_manifest
-from tasks.versions import installed_versions
+from cyclex.tasks.runner.libraries import VersionWatch
+from cyclex.tasks.store.manifest import read_manifest
+from cyclex.tasks.versions import installed_versions
 
 
 def test_a_worker_s_other_library_is_recorded_and_named_once(make_spec, blank_runs, store, capsys):

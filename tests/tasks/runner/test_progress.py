@@ -1,7 +1,7 @@
 import sys
 import warnings
 
-from tasks.runner.progress import ProgressBar
+from cyclex.tasks.runner.progress import ProgressBar
 
 
 def test_a_notebook_without_widgets_gets_lines(monkeypatch, capsys):

@@ -3,15 +3,15 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+from cyclex.tasks.runner import remote
+from cyclex.tasks.runner.batch import Batch, Stretch
+from cyclex.tasks.runner.messages import Fault, Refusal
+from cyclex.tasks.runner.packing import unpack_runs
+from cyclex.tasks.runner.supervisor import Supervisor
+from cyclex.tasks.spec.grid import Arm, cells
 from ray import cloudpickle
 
 from cyclex.specs import read_spec
-from tasks.runner import remote
-from tasks.runner.batch import Batch, Stretch
-from tasks.runner.messages import Fault, Refusal
-from tasks.runner.packing import unpack_runs
-from tasks.runner.supervisor import Supervisor
-from tasks.spec.grid import Arm, cells
 
 
 @pytest.fixture(scope="module")

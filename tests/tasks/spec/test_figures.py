@@ -1,7 +1,6 @@
 import pytest
-
-from tasks.spec.figures import Figure
-from tasks.spec.sweeps import Sweep
+from cyclex.tasks.spec.figures import Figure
+from cyclex.tasks.spec.sweeps import Sweep
 
 
 def figure(**keys):

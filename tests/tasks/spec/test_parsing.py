@@ -3,14 +3,14 @@ import tomllib
 
 import numpy as np
 import pytest
+from cyclex.tasks.spec.grid import cells
+from cyclex.tasks.spec.parsing import restore_spec
+from cyclex.tasks.spec.presets import presets
+from cyclex.tasks.spec.sweeps import Sweep
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cyclex.specs import read_spec
-from tasks.spec.grid import cells
-from tasks.spec.parsing import restore_spec
-from tasks.spec.presets import presets
-from tasks.spec.sweeps import Sweep
 
 SWEEP = {"name": "a", "trials": 2, "nodes": 5}
 

@@ -1,9 +1,8 @@
 import re
 
 import pytest
-
-from tasks.runner.sweep import run_sweeps, take_stock
-from tasks.store.manifest import read_manifest
+from cyclex.tasks.runner.sweep import run_sweeps, take_stock
+from cyclex.tasks.store.manifest import read_manifest
 
 
 def stock(spec, folder, retry=False):

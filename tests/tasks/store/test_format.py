@@ -7,15 +7,15 @@ from pathlib import Path
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
+from cyclex.tasks.runner.sweep import take_stock
+from cyclex.tasks.spec.grid import cells
+from cyclex.tasks.store.columns import SCHEMA
+from cyclex.tasks.store.manifest import read_manifest
+from cyclex.tasks.store.reading import runs_of_trial
+from cyclex.tasks.trial import run_trial
 
 import cyclex
 from cyclex.specs import read_spec
-from tasks.runner.sweep import take_stock
-from tasks.spec.grid import cells
-from tasks.store.columns import SCHEMA
-from tasks.store.manifest import read_manifest
-from tasks.store.reading import runs_of_trial
-from tasks.trial import run_trial
 
 STORED = Path(__file__).with_name("format-1")
 

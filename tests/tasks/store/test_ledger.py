@@ -1,7 +1,6 @@
 import numpy as np
-
-from tasks.spec.grid import cells
-from tasks.store.ledger import Ledger
+from cyclex.tasks.spec.grid import cells
+from cyclex.tasks.store.ledger import Ledger
 
 
 def test_what_is_missing_is_exactly_what_was_not_entered(make_spec, blank_runs):

@@ -7,10 +7,10 @@ import time
 from contextlib import nullcontext
 
 import pytest
+from cyclex.tasks.runner.sweep import run_sweeps
+from cyclex.tasks.store import lease
+from cyclex.tasks.store.ownership import earlier_study, is_running, sole_writer
 
-from tasks.runner.sweep import run_sweeps
-from tasks.store import lease
-from tasks.store.ownership import earlier_study, is_running, sole_writer
 from tests.tasks.runner.expected import wait_until
 
 HOST = socket.gethostname()

@@ -6,10 +6,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-
-from tasks.store import parts
-from tasks.store.columns import SCHEMA
-from tasks.store.parts import PartWriter, drop_retriable_runs, part_paths, read_parts
+from cyclex.tasks.store import parts
+from cyclex.tasks.store.columns import SCHEMA
+from cyclex.tasks.store.parts import PartWriter, drop_retriable_runs, part_paths, read_parts
 
 
 @pytest.fixture(autouse=True)

@@ -1,12 +1,12 @@
 import pickle
 
 import pytest
+from cyclex.tasks.spec.grid import cells
+from cyclex.tasks.store.changes import refuse_conflicts
+from cyclex.tasks.store.ledger import Ledger
+from cyclex.tasks.trial import run_trial
 
 from cyclex.specs import read_spec
-from tasks.spec.grid import cells
-from tasks.store.changes import refuse_conflicts
-from tasks.store.ledger import Ledger
-from tasks.trial import run_trial
 
 CODE = """
 import networkx as nx

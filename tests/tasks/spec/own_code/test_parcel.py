@@ -4,8 +4,7 @@ import subprocess
 import sys
 
 import pytest
-
-from tasks.spec.own_code.loading import is_same_code, load_function
+from cyclex.tasks.spec.own_code.loading import is_same_code, load_function
 
 FILES = {
     "mine.py": """

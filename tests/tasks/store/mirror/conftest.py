@@ -3,9 +3,8 @@ import logging
 import threading
 
 import pytest
+from cyclex.tasks.store import parts
 from werkzeug.test import Client
-
-from tasks.store import parts
 
 _BUCKETS = itertools.count()
 

@@ -1,10 +1,10 @@
 import socket
 
 import pytest
+from cyclex.tasks.store.mirror import place
+from cyclex.tasks.store.mirror.place import Place, without_secrets
 
 import cyclex
-from tasks.store.mirror import place
-from tasks.store.mirror.place import Place, without_secrets
 
 
 @pytest.mark.parametrize(

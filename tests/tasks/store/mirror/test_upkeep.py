@@ -10,16 +10,16 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from cyclex.tasks.runner import sweep
+from cyclex.tasks.spec.grid import cells
+from cyclex.tasks.store.ledger import Ledger
+from cyclex.tasks.store.mirror import upkeep
+from cyclex.tasks.store.mirror.place import Place
+from cyclex.tasks.store.parts import part_paths
 from typer.testing import CliRunner
 
 import cyclex
 from cyclex.cli import app
-from tasks.runner import sweep
-from tasks.spec.grid import cells
-from tasks.store.ledger import Ledger
-from tasks.store.mirror import upkeep
-from tasks.store.mirror.place import Place
-from tasks.store.parts import part_paths
 from tests.tasks.runner.expected import wait_until
 
 STORED = Path(__file__).parents[1] / "format-1"
