@@ -44,8 +44,6 @@ def test_examples_run(page, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "module", ["cyclex.designer", "cyclex.study.equivalence.members", "cyclex.study.fvs"]
 )
-    "module", ["cyclex.designer", "cyclex.study.equivalence.members", "cyclex.study.fvs"]
-)
 def test_docstrings_run(module):
     failed, attempted = doctest.testmod(import_module(module))
     assert attempted > failed == 0
