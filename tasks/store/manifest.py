@@ -12,7 +12,7 @@ from cyclex.tasks.versions import installed_versions
 
 MANIFEST = "manifest.json"
 FORMAT = "cyclex-results"
-FORMAT_VERSION = 2  # a reader of format 1 would drop the later columns when it rewrites a part
+FORMAT_VERSION = 3  # a reader of an earlier format would drop later columns from what it rewrites
 
 
 @dataclass(frozen=True)

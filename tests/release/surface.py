@@ -3,7 +3,10 @@
 import dataclasses
 import inspect
 import json
+import re
 import tempfile
+import warnings
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +14,9 @@ import typer
 
 import cyclex
 from cyclex.cli import app
+from cyclex.specs import presets, read_spec
+
+NAMED_VALUES = ["graph", "noise", "mechanism", "intervention", "ica", "policy", "sampler", "audit"]
 
 
 def parameters(function):
@@ -48,6 +54,7 @@ def surface():
         "Edge": advice.edges[0],
         "FeedbackVertexSet": fvs,
     }
+    objects["GuessedEdge"] = advice.best_guess[0]
     calls = {name: parameters(getattr(cyclex, name)) for name in cyclex.__all__}
     for kind, instance in objects.items():
         calls |= {f"{kind}.{name}": found for name, found in members(instance).items()}
@@ -61,10 +68,40 @@ def surface():
             },
             "advise --json": list(advice.to_dict()),
             "advise --json edges": list(advice.to_dict()["edges"][0]),
+            "advise --json best_guess": list(advice.to_dict()["best_guess"][0]),
+            "presets": list(presets()),
             "Advice": [entry.name for entry in dataclasses.fields(advice)],
         },
     }
 
 
+def sweep_with(keys):
+    with warnings.catch_warnings(action="ignore"):
+        table = {"name": "a", "trials": 1, "nodes": 5, "policy": "adaptive"} | keys
+        return read_spec({"sweep": [table]}).sweeps[0]
+
+
+def choices(key):
+    try:
+        sweep_with({key: "?"})
+    except ValueError as refusal:
+        return re.search(r"hoose from: ([\w-]+(?:, [\w-]+(?=,|;|\.|$))*)", str(refusal))[1].split(
+            ", "
+        )
+
+
+def accepted_values():
+    """For each named value of a spec, the keys of a sweep that takes it."""
+    for key in NAMED_VALUES:
+        for value in choices(key):
+            for beside in ({}, {"ica": "jacobian"}, {"mechanism": "nonlinear"}):
+                with suppress(ValueError):
+                    sweep_with(beside | {key: value})
+                    yield beside | {key: value}
+                    break
+            else:
+                raise ValueError(f"no sweep takes {key} = {value}")
+
+
 if __name__ == "__main__":
-    print(json.dumps(surface(), indent=1))
+    print(json.dumps(surface() | {"values": list(accepted_values())}, indent=1))

@@ -1,5 +1,6 @@
-"""`study-0.1.0` was stored by that release. Every later one must open it; never rewrite it."""
+"""Each `study-*` was stored by that release. Every later one must open it; never rewrite it."""
 
+import json
 import os
 import shutil
 import tomllib
@@ -23,22 +24,31 @@ from cyclex.tasks.trial import run_trial
 import cyclex
 from cyclex.replay import replay_trial
 
-STORED = Path(__file__).with_name("study-0.1.0")
-RELEASED = pq.read_table(STORED / "results")
-OLD, NEW = RELEASED.schema.names, SCHEMA.names[len(RELEASED.schema) :]
-
-
-def in_order(frame, columns=OLD):
-    ordered = frame.sort_values(["trial_id", "policy", "sampler"], ignore_index=True)
-    return ordered[columns].to_json(orient="values", double_precision=15)
+STUDIES = sorted(Path(__file__).parent.glob("study-*"))
+pytestmark = pytest.mark.parametrize("stored", STUDIES, ids=lambda path: path.name)
 
 
 @pytest.fixture
-def folder(tmp_path):
+def released(stored):
+    return pd.read_parquet(stored / "results")
+
+
+def added_columns(released):
+    """Those that must stay empty in released runs: the seed is known from the manifest."""
+    return [column for column in SCHEMA.names if column not in (*released, "seed")]
+
+
+def in_order(frame, columns):
+    ordered = frame.sort_values(["trial_id", "policy", "sampler"], ignore_index=True)
+    return ordered[list(columns)].to_json(orient="values", double_precision=15)
+
+
+@pytest.fixture
+def folder(stored, tmp_path):
     """A copy in three parts, as a larger study would be."""
-    copy = shutil.copytree(STORED, tmp_path / "copy")
+    copy = shutil.copytree(stored, tmp_path / "copy")
     for number in range(3):
-        part = RELEASED.slice(20 * number, 20)
+        part = pq.read_table(stored / "results").slice(20 * number, 20)
         pq.write_table(part, copy / "results" / f"part-{number:05}.parquet")
     return copy
 
@@ -57,51 +67,56 @@ def without_ray(monkeypatch):
     monkeypatch.setattr(sweep, "_compute", compute)
 
 
-def test_it_opens_whole_with_the_new_columns_empty():
-    runs = cyclex.load(STORED)
-    assert in_order(runs) == in_order(RELEASED.to_pandas())
-    assert runs[NEW].isna().all().all()
+def test_it_opens_whole_with_the_new_columns_empty(stored, released):
+    runs = cyclex.load(stored)
+    assert in_order(runs, released) == in_order(released, released)
+    assert runs[added_columns(released)].isna().all().all()
 
 
-def test_the_oracles_runs_and_every_graph_are_still_the_same():
-    grid = cells(read_manifest(STORED).spec)
+def test_the_oracles_runs_and_every_graph_are_still_the_same(stored, released):
+    grid = cells(read_manifest(stored).spec)
     again = [run for at in grid for k in range(at.trials) for run in run_trial(at, k, at.arms)]
-    again, stored = pa.Table.from_pylist(again, SCHEMA).to_pandas(), RELEASED.to_pandas()
+    again = pa.Table.from_pylist(again, SCHEMA).to_pandas()
     graphs = ["trial_id", "edge_probability", "edges", "fvs"]
-    assert in_order(again, graphs) == in_order(stored, graphs)
-    exact = [column for column in OLD if column not in ("seconds", "relative_error")]
+    assert in_order(again, graphs) == in_order(released, graphs)
+    exact = [
+        column for column in released if column not in ("seconds", "relative_error", "version")
+    ]
     oracles = "ica in ('oracle', 'jacobian')"
-    assert in_order(again.query(oracles), exact) == in_order(stored.query(oracles), exact)
+    assert in_order(again.query(oracles), exact) == in_order(released.query(oracles), exact)
 
 
-def test_it_replays():
-    for ica, runs in cyclex.load(STORED).groupby("ica"):
-        story = list(replay_trial(STORED, runs.trial_id.iloc[0], None, None, None))
+def test_it_replays(stored):
+    for ica, runs in cyclex.load(stored).groupby("ica"):
+        story = list(replay_trial(stored, runs.trial_id.iloc[0], None, None, None))
         assert any("identified" in line or "undecided" in line for line in story)
         if ica in ("oracle", "jacobian"):
             assert story[-1] == "  the same as the stored row"
 
 
-def test_it_widens_with_its_runs_unchanged_and_the_report_names_both_versions(folder, without_ray):
-    table = tomllib.loads((STORED / "released.toml").read_text())
-    table["sweep"][1]["batch_shift"] = [0, 0.1]
+def test_it_widens_with_its_runs_unchanged_and_the_report_names_both_versions(
+    released, folder, without_ray
+):
+    table = tomllib.loads((folder / "released.toml").read_text())
+    table["sweep"][0]["trials"] += 1
     cyclex.run(table, folder, report=False)
     for runs in (cyclex.load(folder), pd.read_parquet(folder / "results")):
         assert list(runs) == SCHEMA.names
-        old, new = runs[runs.version.isna()], runs[runs.version.notna()]
-        assert in_order(old) == in_order(RELEASED.to_pandas())
-        assert old[NEW].isna().all().all()
-        assert new[["version", "batch_shift"]].to_numpy().tolist() == [[version("cyclex"), 0.1]] * 4
+        is_new = runs.version.isin([version("cyclex")])
+        assert in_order(runs[~is_new], released) == in_order(released, released)
+        assert runs[~is_new][added_columns(released)].isna().all().all()
+        assert runs[is_new].trial.tolist() == [table["sweep"][0]["trials"] - 1] * 16
+    assert json.loads((folder / "manifest.json").read_text())["format_version"] == 3
     page = cyclex.report(folder).read_text(encoding="utf-8")
     assert "pools runs of several versions" in page
 
 
 @pytest.mark.parametrize("migrate", [lambda folder: PartWriter(folder, print), drop_retriable_runs])
-def test_a_kill_at_any_step_of_the_migration_loses_nothing(folder, monkeypatch, migrate):
+def test_a_kill_at_any_step_of_the_migration_loses_nothing(released, folder, monkeypatch, migrate):
     seen = []
     # A draft is whole and not yet renamed when it is synced.
     monkeypatch.setattr(os, "fsync", lambda _: seen.append(pd.read_parquet(folder / "results")))
     migrate(folder)
     seen.append(pd.read_parquet(folder / "results"))
-    assert [list(runs) for runs in seen] == [OLD] + [SCHEMA.names] * 3
-    assert {in_order(runs) for runs in seen} == {in_order(RELEASED.to_pandas())}
+    assert [list(runs) for runs in seen] == [list(released)] + [SCHEMA.names] * (len(seen) - 1)
+    assert {in_order(runs, released) for runs in seen} == {in_order(released, released)}

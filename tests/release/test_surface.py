@@ -7,67 +7,60 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 import pytest
-from cyclex.tasks.spec.presets import presets
 from cyclex.tasks.store.columns import SCHEMA
 
 import cyclex
 from cyclex.specs import read_spec
-from tests.release.surface import surface
+from tests.release.surface import surface, sweep_with
 
 HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "surface-0.1.0.json").read_text())
+RELEASED = {
+    path.stem.removeprefix("surface-"): json.loads(path.read_text())
+    for path in sorted(HERE.glob("surface-*.json"))
+}
 current = cache(surface)
 
 
-@pytest.mark.parametrize("name", RELEASED["calls"])
-def test_every_call_takes_its_arguments_in_their_places_with_their_defaults(name):
-    released, present = RELEASED["calls"][name], current()["calls"][name]
+def recorded(part):
+    return [(release, item) for release, found in RELEASED.items() for item in found.get(part, ())]
+
+
+@pytest.mark.parametrize(("release", "name"), recorded("calls"))
+def test_every_call_takes_its_arguments_in_their_places_with_their_defaults(release, name):
+    released, present = RELEASED[release]["calls"][name], current()["calls"][name]
     positional = [entry for entry in released if entry[1].startswith("POSITIONAL")]
     assert present[: len(positional)] == positional
     assert [entry for entry in released if entry not in present] == []
     assert all(entry[2] is not None for entry in present if entry not in released)
 
 
-@pytest.mark.parametrize("name", RELEASED["names"])
-def test_every_command_flag_and_key_is_there(name):
-    assert set(RELEASED["names"][name]) <= set(current()["names"][name])
+@pytest.mark.parametrize(("release", "name"), recorded("names"))
+def test_every_command_flag_key_and_preset_is_there(release, name):
+    public = {entry for entry in RELEASED[release]["names"][name] if not entry.startswith("_")}
+    assert public <= set(current()["names"][name])
 
 
-def test_every_column_keeps_its_place_and_its_type():
-    released = pq.read_table(HERE / "study-0.1.0" / "results").schema
+@pytest.mark.parametrize("release", RELEASED)
+def test_every_column_keeps_its_place_and_its_type(release):
+    released = pq.read_table(HERE / f"study-{release}" / "results").schema
     assert list(zip(SCHEMA.names, SCHEMA.types, strict=True))[: len(released)] == list(
         zip(released.names, released.types, strict=True)
     )
 
 
-def test_every_key_of_a_spec_keeps_its_default():
-    stored = json.loads((HERE / "study-0.1.0" / "manifest.json").read_text())["spec"]["sweep"]
-    spec = read_spec(tomllib.loads((HERE / "study-0.1.0" / "released.toml").read_text()))
-    for released, present in zip(stored, spec.sweeps, strict=True):
+@pytest.mark.parametrize("release", RELEASED)
+def test_every_key_of_a_spec_keeps_its_default(release):
+    stored = json.loads((HERE / f"study-{release}" / "manifest.json").read_text())["spec"]
+    spec = read_spec(tomllib.loads((HERE / f"study-{release}" / "released.toml").read_text()))
+    for released, present in zip(stored["sweep"], spec.sweeps, strict=True):
         assert released.items() <= present.table().items()
+    assert stored.get("figure", []) == spec.resolved()["figure"]
 
 
-@pytest.mark.parametrize(
-    ("key", "values"),
-    {
-        "graph": "erdos-renyi scale-free small-world modular",
-        "noise": "mixed arcsine binary uniform laplace exponential student-t near-gaussian "
-        "one-gaussian gaussian",
-        "ica": "oracle fastica calibrated jacobian",
-        "policy": "adaptive random max-degree random-pruned max-degree-pruned optimal prior",
-        "sampler": "auto bethe exact greedy mcmc sinkhorn uniform",
-        "audit": "marginals estimator class-size submodularity",
-        "targets": "2 per-component any",
-    }.items(),
-)
-def test_every_value_of_a_spec_is_taken(key, values):
-    spec = read_spec({"sweep": [{"name": "a", "trials": 1, "nodes": 5, key: values.split()}]})
-    assert getattr(spec.sweeps[0], key) == values.split()
-
-
-def test_every_preset_is_there():
-    released = "finite-sample graphs nonlinear paper policies quick samplers soft targets theory"
-    assert set(released.split()) <= presets().keys()
+@pytest.mark.parametrize(("release", "keys"), recorded("values"), ids=str)
+def test_every_value_of_a_spec_is_taken(release, keys):
+    sweep = sweep_with(keys)
+    assert {key: getattr(sweep, key) for key in keys} == {key: [keys[key]] for key in keys}
 
 
 @pytest.mark.parametrize(

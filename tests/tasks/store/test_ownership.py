@@ -43,7 +43,7 @@ def test_a_newer_format_is_refused_by_name(make_spec, blank_runs, store):
     manifest = store(make_spec(), blank_runs(make_spec())) / "manifest.json"
     assert json.loads(manifest.read_text())["format_version"] == 2
     manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"format_version": 3}))
-    with pytest.raises(ValueError, match=r"format version 3.*Upgrade"):
+    with pytest.raises(ValueError, match=r"format version 4.*Upgrade"):
         run_sweeps(make_spec(), manifest.parent, "mine")
 
 
