@@ -8,7 +8,8 @@ from cyclex.study.policies import POLICIES
 from cyclex.study.policies.protocol import Policy
 from cyclex.study.policies.target_sets import PER_COMPONENT
 
-IS_SOFT = {"perfect": False, "soft": True}
+SHIFT = "shift"
+IS_SOFT = {"perfect": False, "soft": True, SHIFT: True}  # whether a target keeps any of its causes
 ALL = "all"
 
 
@@ -22,6 +23,16 @@ def checked_verify(verify: object) -> int | str:
     return ALL
 
 
+def checked_batch(batch: object) -> int | str:
+    if isinstance(batch, str) and batch.isdecimal():
+        batch = int(batch)
+    if isinstance(batch, Integral) and not isinstance(batch, bool) and int(batch) >= 1:
+        return int(batch)
+    if batch != ALL:
+        raise ValueError(f'a batch is a number of experiments from 1, or "all", not {batch!r}')
+    return ALL
+
+
 def further_experiments(verify: object, variables: int) -> int:
     checked = checked_verify(verify)
     return variables if checked == ALL else int(checked)
@@ -32,9 +43,7 @@ def conflict(ica: str | OwnFunction, policy: object, rule: int | str, soft: bool
     mode = mode_named(ica)
     needs = POLICIES.get(policy, Policy) if isinstance(policy, str) else Policy
     if soft and not mode.takes_soft:
-        return f"intervention: ica = {ica!r} cannot learn from 'soft' ones; use another mode"
-    if rule != 1 and not mode.takes_several_targets:
-        return f"targets: ica = {ica!r} takes one target in each experiment; use 1"
+        return f"intervention: ica = {ica!r} cannot learn from 'soft' or 'shift' ones; use another"
     if needs.uses_weights and not mode.gives_weights:
         return f"policy: {policy!r} ranks by weights, which ica = {ica!r} does not give"
     if needs.plans_single_targets and rule not in (1, PER_COMPONENT):

@@ -1,4 +1,4 @@
-"""What a user's own ICA mode, sampler and graph family have in common."""
+"""What a user's own functions have in common: their names, their faults, their answers."""
 
 import traceback
 from collections.abc import Callable
@@ -29,14 +29,19 @@ def called(kind: str, function: OwnFunction, *arguments: Any) -> Any:
 
 
 def square_answer(kind: str, answer: Any, size: int, meaning: str) -> Floats:
-    wanted = f"your {kind} must return {meaning}: {size} × {size} finite numbers"
+    return array_answer(kind, answer, (size, size), meaning)
+
+
+def array_answer(kind: str, answer: Any, shape: tuple[int, ...], meaning: str) -> Floats:
+    amount = f"{' × '.join(map(str, shape))} finite numbers" if shape else "one finite number"
+    wanted = f"your {kind} must return {meaning}: {amount}"
     try:
         matrix = np.asarray(answer.toarray() if sparse.issparse(answer) else answer)
     except ValueError:  # parts of several shapes
         matrix = np.array(None)
     if matrix.dtype.kind not in "biuf":
         raise ValueError(f"{wanted}, not a {type(answer).__name__} of {matrix.dtype}")
-    if matrix.shape != (size, size):
+    if matrix.shape != shape:
         raise ValueError(f"{wanted}, not an array of shape {matrix.shape}")
     if not np.isfinite(matrix).all():
         raise ValueError(f"{wanted}, but some are NaN or infinite")

@@ -10,13 +10,16 @@ from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
-from cyclex.study.arrangements import IS_SOFT
+from cyclex.study.arrangements import IS_SOFT, SHIFT
 from cyclex.study.fvs import numbered_fvs
 from cyclex.study.ica import mode_named
 from cyclex.study.ica.protocol import Experiment, Fit, Options, Targets
+from cyclex.study.numerics.arrays import Floats
 from cyclex.study.numerics.weight_laws import parse_law
+from cyclex.study.world.costs import EQUAL, random_costs
 from cyclex.study.world.flaws import Flaws
 from cyclex.study.world.graphs import Graph, random_graph
+from cyclex.study.world.interventions import Intervention
 from cyclex.study.world.lab import Lab
 from cyclex.study.world.models import random_model
 from cyclex.tasks.spec.graph_files import GraphFile
@@ -25,6 +28,7 @@ from cyclex.tasks.spec.hashing import seed_from
 
 FvsFacts = tuple[int, int, bool]  # its size, a lower bound, and whether they meet
 History = tuple[Targets, ...]
+DataKey = tuple[Targets, int]  # and how often these targets were set before
 
 _KEPT_BYTES = 2**28  # of data sets, for the next mode
 _KEPT_FITS = 64
@@ -76,23 +80,32 @@ class SharedGraph:
         settings = cell.settings
         self._rng.bit_generator.state = self._after_graph
         law = parse_law(settings.weights)
+        does = Intervention.named(settings.intervention, settings.strength, settings.level)
         return Lab(
             random_model(self.graph, law, self._rng, settings.radius, settings.mechanism),
             seed=self.seed("lab"),
             answers=mode_named(settings.ica).reads,
             samples=settings.samples,
-            noise=settings.noise,
-            strength=settings.strength if IS_SOFT[settings.intervention] else None,
+            noise=cell.unit(settings.noise),
+            strength=does.strength,
+            level=does.level,
             experiment_samples=settings.experiment_samples,
             flaws=Flaws.among(vars(settings)),
+            costs=self._costs(cell),
         )
+
+    def _costs(self, cell: Cell) -> Floats | None:
+        if cell.settings.costs == EQUAL:
+            return None
+        rng = np.random.default_rng(self.seed("costs"))
+        return random_costs(cell.unit(cell.settings.costs), self.graph.nodes, rng)
 
 
 class SharedLab:
     def __init__(self, key: Hashable, make: Callable[[], Lab], room: int) -> None:
         started = time.perf_counter()
         self.key, self.lab, self._room = key, make(), room
-        self._kept: dict[Targets, tuple[np.ndarray, float]] = {}
+        self._kept: dict[DataKey, tuple[np.ndarray, float]] = {}
         self._fits: SharedFits | None = None
         self.seconds = time.perf_counter() - started
         self.saved_seconds = 0.0  # so far, by work that was not done again
@@ -108,16 +121,17 @@ class SharedLab:
             self._fits.close()
         self._fits = None
 
-    def data(self, targets: Targets) -> Any:
-        if targets in self._kept:
-            samples, seconds = self._kept[targets]
+    def data(self, key: DataKey) -> Any:
+        if key in self._kept:
+            samples, seconds = self._kept[key]
             self.saved_seconds += seconds
             return samples.copy(order="K")  # the layout decides how sums round
         started = time.perf_counter()
-        data = self.lab.intervene(targets) if targets else self.lab.observe()
+        targets, repeat = key
+        data = self.lab.intervene(targets, repeat=repeat) if targets else self.lab.observe()
         if isinstance(data, np.ndarray) and data.nbytes <= self._room:
             self._room -= data.nbytes
-            self._kept[targets] = data.copy(order="K"), time.perf_counter() - started
+            self._kept[key] = data.copy(order="K"), time.perf_counter() - started
         return data
 
     def fits_for(self, cell: Cell, graph: SharedGraph) -> "SharedFits":
@@ -134,18 +148,25 @@ class SharedFits:
     def __init__(self, cell: Cell, graph: SharedGraph, lab: SharedLab) -> None:
         self.key, self._lab, settings = cell.work_keys[1], lab, cell.settings
         self.mode = mode_named(cell.unit(settings.ica))
-        soft = IS_SOFT[settings.intervention]
-        self._options = Options(graph.seed("ica"), graph.names, settings.error_level, soft)
+        self._options = Options(
+            graph.seed("ica"),
+            graph.names,
+            settings.error_level,
+            soft=IS_SOFT[settings.intervention],
+            shift=settings.intervention == SHIFT,
+        )
         self._fits: dict[History, tuple[Fit, float]] = {}
-        self._experiments: dict[Targets, Experiment] = {}
-        self._examining_seconds: dict[Targets, float] = {}
+        self._experiments: dict[DataKey, Experiment] = {}
+        self._examining_seconds: dict[DataKey, float] = {}
         self._collected = False
         self.outcomes: dict[Hashable, dict[str, Any]] = {}  # for sweeps that repeat a run
 
-    def experiment(self, targets: Targets) -> Experiment:
-        if targets not in self._experiments:
-            self._experiments[targets] = Experiment(targets, partial(self._collect, targets))
-        return self._experiments[targets]
+    def experiment(self, history: History) -> Experiment:
+        """The last of these."""
+        key = data_key(history)
+        if key not in self._experiments:
+            self._experiments[key] = Experiment(history[-1], partial(self._collect, key))
+        return self._experiments[key]
 
     def after(self, history: History, before: Fit | None = None) -> Fit:
         """`before` is the fit without the last of these experiments."""
@@ -153,16 +174,16 @@ class SharedFits:
             fit, seconds = self._fits[history]
             self._lab.saved_seconds += seconds
             return fit
-        started, self._collected = self._lab.clock(), False
+        started, self._collected, key = self._lab.clock(), False, data_key(history)
         if before is None:
-            fit = self.mode.fit(self._lab.data(()), self._options)
+            fit = self.mode.fit(self._lab.data(key), self._options)
         else:
-            fit = before.after(self.experiment(history[-1]))
+            fit = before.after(self.experiment(history))
             if not self._collected:  # the mode had examined these data for another arm
-                self._lab.saved_seconds += self._examining_seconds.get(history[-1], 0.0)
+                self._lab.saved_seconds += self._examining_seconds.get(key, 0.0)
         seconds = self._lab.clock() - started
         if self._collected:
-            self._examining_seconds[history[-1]] = seconds
+            self._examining_seconds[key] = seconds
         if len(self._fits) < _KEPT_FITS:
             self._fits[history] = fit, seconds
         return fit
@@ -171,9 +192,14 @@ class SharedFits:
         self._fits.clear()
         self._experiments.clear()
 
-    def _collect(self, targets: Targets) -> Any:
+    def _collect(self, key: DataKey) -> Any:
         self._collected = True
-        return self._lab.data(targets)
+        return self._lab.data(key)
+
+
+def data_key(history: History) -> DataKey:
+    """Of the last experiment, or of the observations. A repeated experiment gets fresh data."""
+    return (history[-1], history.count(history[-1]) - 1) if history else ((), 0)
 
 
 def _solved(graph: Graph, time_limit: float) -> FvsFacts:

@@ -18,12 +18,14 @@ from cyclex.study.world.models import SimulationError
 from cyclex.study.world.scoring import score
 from cyclex.tasks.audits import audit_columns
 from cyclex.tasks.shared_work import FvsFacts, History, SharedGraph
+from cyclex.tasks.spec.axes import Settings
 from cyclex.tasks.spec.grid import Arm, Cell
 from cyclex.tasks.store.columns import FVS_COLUMNS, SCHEMA
 
 Run = dict[str, Any]
 Watcher = Callable[[Targets, EquivalenceClass], None]
 
+_MOST_EXPERIMENTS_PER_NODE = 50  # with repeats and no budget: the designer should stop long before
 _EMPTY_RUN: Run = dict.fromkeys(SCHEMA.names) | {
     "correct": False,
     "version": metadata.version("cyclex"),
@@ -125,12 +127,10 @@ class Trial:
         )
         record((), loop.candidates)
         history: History = ()
-        for _ in range(settings.nodes if settings.budget is None else settings.budget):
-            if not (targets := loop.suggest()):
-                break
+        while (targets := loop.suggest()) and _is_allowed(targets, history, settings):
             deadline.check()
             history += (targets,)
-            loop.learn(self._fits.experiment(targets), self._fits.after(history, loop.fit))
+            loop.learn(self._fits.experiment(history), self._fits.after(history, loop.fit))
             record(targets, loop.candidates)
         return loop
 
@@ -158,8 +158,21 @@ class Trial:
         return audit_columns(self._cell.audit, classes, estimate)
 
 
+def _is_allowed(targets: Targets, history: History, settings: Settings) -> bool:
+    if settings.budget is not None:
+        return len(history) < settings.budget
+    if targets in history:
+        return len(history) < _MOST_EXPERIMENTS_PER_NODE * settings.nodes
+    return len(set(history)) < settings.nodes
+
+
 def _blank_run(cell: Cell, index: int, arm: Arm) -> Run:
-    names = {"sweep": cell.sweep, "trial_id": cell.trial_id(index), "trial": index}
+    names = {
+        "sweep": cell.sweep,
+        "trial_id": cell.trial_id(index),
+        "trial": index,
+        "seed": cell.seed,
+    }
     return _EMPTY_RUN | vars(cell.settings) | names | {"policy": arm.policy, "sampler": arm.sampler}
 
 

@@ -33,6 +33,7 @@ class Options:
     error_level: float = 0.01
     soft: bool = False  # whether a target may keep some of its causes
     progress: Callable[[str], None] = _silent  # told of each stage of a long fit
+    shift: bool = False  # whether a target keeps all of its causes, and only its noise moves
 
     def rng(self, targets: Targets = ()) -> np.random.Generator:
         """Randomness for one data set, whatever the order in which the data sets come."""

@@ -10,6 +10,7 @@ from cyclex.study.numerics.arrays import Floats
 from cyclex.study.world.noise import laplace
 
 _LOADINGS = (0.5, 1.0)  # a hidden cause's effect, for a hidden cause of variance 1
+_OUTLIER_FACTOR = 10.0
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Flaws:
     measurement_noise: float = 0.0  # Gaussian, added to every value
     batch_shift: float = 0.0  # each experiment's variables are read this much too high or too low
     off_target: float = 0.0  # the chance that an experiment also sets one other variable
+    outliers: float = 0.0  # the share of each data set's rows that are multiplied by 10
 
     @classmethod
     def among(cls, settings: Mapping[str, Any]) -> "Flaws":
@@ -42,6 +44,13 @@ class Flaws:
         if not 0 < len(targets) < variables or rng.random() >= self.off_target:
             return targets
         return (*targets, int(rng.choice(np.setdiff1d(np.arange(variables), targets))))
+
+    def outlier_factors(self, samples: int, rng: np.random.Generator) -> Floats:
+        """For each row. Rounding the count at random keeps the share right in small data sets."""
+        count = int(self.outliers * samples + rng.random())
+        factors = np.ones(samples)
+        factors[rng.choice(samples, count, replace=False)] = _OUTLIER_FACTOR
+        return factors
 
     def reading_errors(
         self, shape: tuple[int, ...], is_experiment: bool, rng: np.random.Generator

@@ -1,23 +1,37 @@
 """The simulated laboratory: it holds the true model, and answers experiments with data."""
 
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Iterable, Mapping
+from copy import copy
+from enum import IntEnum
+from functools import cached_property, partial
+from numbers import Integral
 from typing import Any, Literal
 
 import numpy as np
-from cyclex.study.choices import choose
 from cyclex.study.ica.protocol import Targets
 from cyclex.study.numerics.arrays import Floats
 from cyclex.study.numerics.matrices import checked_targets
 from cyclex.study.numerics.sparse_rows import SparseRows, identity_minus
+from cyclex.study.own import OwnFunction
 from cyclex.study.world.flaws import Flaws
 from cyclex.study.world.models import Model
-from cyclex.study.world.noise import NOISES, laplace
+from cyclex.study.world.noise import laplace, noise_named
 
 Answers = Literal["samples", "rows", "jacobians"]
+Held = Mapping[int, float]  # values, by variable
 
 _JACOBIAN_POINTS = 16
 _FLAWLESS = Flaws()
+
+
+class _Stream(IntEnum):
+    """Each flaw has a random stream of its own, so the noise is the same with and without it."""
+
+    NOISE = 0
+    OFF_TARGET = 1
+    READINGS = 2
+    HIDDEN_CAUSES = 3
+    OUTLIERS = 4
 
 
 class Lab:
@@ -30,71 +44,125 @@ class Lab:
         seed: int,
         answers: Answers = "samples",
         samples: int = 20_000,
-        noise: str = "mixed",
+        noise: str | OwnFunction = "mixed",
         strength: float | None = None,
+        level: float | None = None,
         experiment_samples: int | None = None,
         flaws: Flaws = _FLAWLESS,
+        costs: Floats | None = None,
     ) -> None:
-        """An intervention cuts its targets off, or with a `strength` weakens their causes."""
+        """`strength` and `level` say what an experiment does, as in `Intervention`."""
         self._model = model
         self._size = model.weights.shape[0]
         # As NumPy would split it, only once.
         self._seed = [seed >> at & 0xFFFFFFFF for at in range(0, int(seed).bit_length() or 1, 32)]
         self._answers = answers
         self._samples = samples
-        self._source_of = choose("noise", noise, NOISES)
-        self._strength = strength
+        self._source_of = noise_named(noise)
+        self._strength, self._level = strength, level
         self._experiment_samples = experiment_samples or samples
         self._flaws = flaws
+        self._costs = costs
 
     @property
     def weights(self) -> Floats:
         """The true `W`, where `W[i, j]` is the effect of `j` on `i`."""
         return self._model.weights.toarray()
 
+    @property
+    def costs(self) -> Floats:
+        """Of setting each variable."""
+        return np.ones(self._size) if self._costs is None else self._costs.copy()
+
     def observe(self) -> Any:
         """Observations: one row for each sample, one column for each variable."""
-        return self._answer(())
+        return self._answer((), self._samples)
 
-    def intervene(self, targets: int | Iterable[int]) -> Any:
-        """The data of an experiment on one variable or several."""
-        return self._answer(checked_targets(targets, self._size))
+    def intervene(
+        self,
+        targets: int | Iterable[int],
+        *,
+        values: float | Iterable[float] | None = None,
+        samples: int | None = None,
+        repeat: int = 0,
+    ) -> Any:
+        """The data of an experiment on one variable or several.
 
-    def _answer(self, targets: Targets) -> Any:
-        flaws = self._flaws
-        hit = flaws.hit(targets, self._size, self._rng(targets, 1)) if flaws.off_target else targets
-        rng = self._rng(targets)
+        `values` holds each target at a value, in the data's units, whatever the lab would do by
+        default. The same call gives the same data; each further `repeat` gives fresh ones.
+        """
+        listed = list(targets) if isinstance(targets, Iterable) else targets
+        checked = checked_targets(listed, self._size)
+        count = self._experiment_samples if samples is None else _count("samples", samples, 1)
+        held = {} if values is None else _held(np.atleast_1d(listed).tolist(), values)
+        variant: tuple[int, ...] = ()
+        if _count("repeat", repeat, 0) or held or count != self._experiment_samples:
+            bits = np.array([held[target] for target in sorted(held)], float).view(np.uint32)
+            variant = (repeat, *bits.tolist(), count)
+        return self._answer(checked, count, held, variant)
+
+    def sampling(self) -> "Lab":
+        """The same lab, answering with samples even if this one is an oracle."""
+        lab = copy(self)
+        lab._answers = "samples"
+        return lab
+
+    def _answer(
+        self, targets: Targets, count: int, held: Held | None = None, variant: tuple[int, ...] = ()
+    ) -> Any:
+        flaws, stream, held = self._flaws, partial(self._rng, targets, variant), held or {}
+        hit = targets
+        if flaws.off_target:
+            hit = flaws.hit(targets, self._size, stream(_Stream.OFF_TARGET))
+        rng, kept = stream(_Stream.NOISE), self._kept(hit, held)
         if self._answers == "rows":
-            return self._rows.shuffled(self._kept(hit), rng)
+            return self._rows.shuffled(kept, rng)
         if self._answers == "jacobians":
-            return self._jacobians(self._kept(hit), self._points(hit, _JACOBIAN_POINTS, rng), rng)
-        points = self._points(hit, self._experiment_samples if targets else self._samples, rng)
+            return self._jacobians(kept, self._points(hit, held, _JACOBIAN_POINTS, rng), rng)
+        points = self._points(hit, held, count, rng)
         if flaws.measurement_noise or flaws.batch_shift:
-            errors = flaws.reading_errors(points.shape, bool(targets), self._rng(targets, 2))
-            points += self._spreads * errors
+            errors = flaws.reading_errors(points.shape, bool(targets), stream(_Stream.READINGS))
+            points += self._moments[1][:, None] * errors
+        if flaws.outliers:
+            points *= flaws.outlier_factors(count, stream(_Stream.OUTLIERS))
         return points.T
 
-    def _rng(self, targets: Targets, *purpose: int) -> np.random.Generator:
-        """Each flaw has a stream of its own, so that the noise is the same with and without it."""
+    def _rng(
+        self, targets: Targets, variant: tuple[int, ...], stream: _Stream
+    ) -> np.random.Generator:
+        purpose = (stream, *variant) if stream or variant else ()
         words = np.array([*self._seed, len(targets), *targets, *purpose], np.uint32)
         return np.random.default_rng(words)
 
-    def _kept(self, hit: Targets) -> Floats:
+    def _kept(self, hit: Targets, held: Held) -> Floats:
         kept = np.ones(self._size)
         for target in hit:
-            kept[target] = 0.0 if self._strength is None else 1 - self._strength
+            kept[target] = 0.0 if self._strength is None or target in held else 1 - self._strength
         return kept
 
-    def _points(self, hit: Targets, count: int, rng: np.random.Generator) -> Floats:
-        kept, noise = self._kept(hit), self._noise(hit, count, rng)
+    def _points(self, hit: Targets, held: Held, count: int, rng: np.random.Generator) -> Floats:
+        kept, noise = self._kept(hit, held), self._noise(hit, count, rng)
         if self._flaws.confounders:
-            loadings = self._flaws.loadings(self._size, self._rng((), 3))
+            loadings = self._flaws.loadings(self._size, self._rng((), (), _Stream.HIDDEN_CAUSES))
             noise += kept[:, None] * loadings @ self._flaws.hidden_causes(count, rng)
-        return self._model.equilibrium(kept, noise)
+        if hit and self._level is not None:
+            means, spreads = self._moments
+            if self._strength is None:
+                held = {**{v: means[v] + self._level * spreads[v] for v in hit}, **held}
+            else:
+                noise[list(hit)] += self._level * spreads[list(hit), None]
+        for target, value in held.items():
+            noise[target] = value
+        points = self._model.equilibrium(kept, noise)
+        for target, value in held.items():  # free of the solver's rounding
+            points[target] = value
+        return points
 
     @cached_property
-    def _spreads(self) -> Floats:
-        return self._points((), self._samples, self._rng(())).std(axis=1, keepdims=True)
+    def _moments(self) -> tuple[Floats, Floats]:
+        """Each variable's mean and standard deviation in the flawless observations."""
+        points = self._points((), {}, self._samples, self._rng((), (), _Stream.NOISE))
+        return points.mean(axis=1), points.std(axis=1)
 
     @cached_property
     def _rows(self) -> SparseRows:
@@ -122,3 +190,19 @@ class Lab:
                 rows._replace(values=values).shuffled(kept, np.random.default_rng(order_seed))
             )
         return jacobians
+
+
+def _count(name: str, number: object, least: int) -> int:
+    if not isinstance(number, Integral) or not least <= int(number) < 2**32:
+        raise ValueError(f"{name} is a whole number from {least}, not {number!r}")
+    return int(number)
+
+
+def _held(targets: list[int], values: Any) -> Held:
+    try:
+        numbers = np.array(list(values) if isinstance(values, Iterable) else [values], float)
+    except (TypeError, ValueError):
+        numbers = np.empty(0)
+    if numbers.shape != (len(targets),) or not np.isfinite(numbers).all():
+        raise ValueError(f"values are one finite number for each of {targets}, not {values!r}")
+    return dict(zip(targets, numbers.tolist(), strict=True))

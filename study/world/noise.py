@@ -1,9 +1,13 @@
 """The independent noise that drives each variable. All of it has mean 0."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
+from cyclex.study.choices import choose
 from cyclex.study.numerics.arrays import Floats
+from cyclex.study.own import OwnFunction
+from cyclex.study.world import own
 
 Source = Callable[[np.random.Generator, int], Floats]
 
@@ -72,3 +76,9 @@ NOISES: dict[str, Callable[[int], Source]] = {
     "one-gaussian": lambda variable: _MIXED[variable % len(_MIXED)] if variable else gaussian,
     "gaussian": lambda _: gaussian,
 }
+
+
+def noise_named(noise: str | OwnFunction) -> Callable[[int], Source]:
+    if callable(noise):
+        return lambda _: partial(own.noise, noise)
+    return choose("noise", noise, NOISES)

@@ -1,14 +1,15 @@
-"""A user's `function(nodes, edges, rng)` as a graph family."""
+"""A user's own graph family, noise and costs, with what they return checked."""
 
 import networkx as nx
 import numpy as np
-from cyclex.study.numerics.arrays import Indices
-from cyclex.study.own import OwnFunction, called
+from cyclex.study.numerics.arrays import Floats, Indices
+from cyclex.study.own import OwnFunction, array_answer, called
 
 
 def family(
     function: OwnFunction, nodes: int, count: int, rng: np.random.Generator
 ) -> tuple[Indices, Indices]:
+    """From a user's `function(nodes, edges, rng)`."""
     answer = called("graph family", function, nodes, count, rng)
     wanted = (
         "your graph family must return a networkx DiGraph, or (source, target) pairs, "
@@ -32,3 +33,17 @@ def family(
         raise ValueError("your graph family returned a self-loop, which no model can have")
     sources, targets = np.unique(pairs, axis=0).T
     return sources, targets
+
+
+def noise(function: OwnFunction, rng: np.random.Generator, count: int) -> Floats:
+    """From a user's `function(count, rng)`."""
+    return array_answer("noise", called("noise", function, count, rng), (count,), "its draws")
+
+
+def costs(function: OwnFunction, variables: int, rng: np.random.Generator) -> Floats:
+    """From a user's `function(nodes, rng)`."""
+    answer = called("cost function", function, variables, rng)
+    drawn = array_answer("cost function", answer, (variables,), "a cost for each variable")
+    if drawn.min() < 0:
+        raise ValueError(f"your cost function returned a negative cost, {drawn.min():g}")
+    return drawn

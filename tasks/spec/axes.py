@@ -7,16 +7,17 @@ from collections.abc import Callable
 from dataclasses import MISSING, dataclass, field, fields
 from typing import Annotated, Any
 
-from cyclex.study.arrangements import IS_SOFT, checked_verify
+from cyclex.study.arrangements import IS_SOFT, checked_batch, checked_verify
 from cyclex.study.equivalence.samplers import MAX_DRAWS
 from cyclex.study.ica import MODES, checked_error_level, mode_named
-from cyclex.study.ica.protocol import FEWEST_EXPERIMENT_SAMPLES
 from cyclex.study.policies import POLICIES
 from cyclex.study.policies.target_sets import checked_rule
+from cyclex.study.world.costs import EQUAL, costs_text
 from cyclex.study.world.densities import density_text
+from cyclex.study.world.interventions import RANDOM, level_text
 from cyclex.study.world.models import MECHANISMS
 from cyclex.study.world.noise import NOISES
-from cyclex.tasks.spec.values import GRAPH, among, count, law_text, prior_text, real, text
+from cyclex.tasks.spec.values import GRAPH, among, count, law_text, own_name, prior_text, real, text
 from pydantic import AfterValidator
 
 MAX_NODES = 10_000
@@ -52,7 +53,7 @@ def _axis(label: str, values: Any, default: Any = MISSING, **traits: Any) -> Any
     return field(default=default, metadata={"axis": Axis(label, values, default, **traits)})
 
 
-_SOFT = Need("intervention", IS_SOFT.__getitem__, "'soft'")
+_SOFT = Need("intervention", "soft".__eq__, "'soft'")
 _SAMPLED = Need("ica", lambda ica: mode_named(ica).reads == "samples", "a mode that reads samples")
 _SAMPLED_IF_AT_ALL = Need(_SAMPLED.on, _SAMPLED.test, _SAMPLED.wanted, enforced=False)
 _TESTED = Need("ica", lambda ica: mode_named(ica).tests, "'calibrated', or another that tests")
@@ -75,7 +76,7 @@ class Settings:
     radius: float | None = _axis(
         "Spectral radius", real(ge=0.001, lt=1), None, unset="unscaled", of_lab=True
     )
-    noise: str = _axis("Noise", among("noise", NOISES), "mixed", of_lab=True)
+    noise: str = _axis("Noise", among("noise", NOISES, or_own=True), "mixed", of_lab=True)
     mechanism: str = _axis("Mechanism", among("mechanism", MECHANISMS), "linear", of_lab=True)
     intervention: str = _axis(
         "Intervention", among("intervention", IS_SOFT), "perfect", of_lab=True
@@ -100,14 +101,21 @@ class Settings:
     off_target: float = _axis("Off-target rate", real(ge=0, le=1), 0.0, of_lab=True)
     experiment_samples: int | None = _axis(
         "Experiment samples",
-        count(FEWEST_EXPERIMENT_SAMPLES, MAX_SAMPLES),
+        count(1, MAX_SAMPLES),
         None,
         unset="as observed",
         need=_SAMPLED,
         of_lab=True,
     )
     verify: str = _axis("Further experiments", text(checked_verify), "0", is_method=True)
+    level: str = _axis("Level", text(level_text), RANDOM, need=_SAMPLED, of_lab=True)
+    outliers: float = _axis("Outliers", real(ge=0, le=1), 0.0, need=_SAMPLED, of_lab=True)
+    costs: str = _axis("Costs", text(costs_text), EQUAL, of_lab=True)
+    cost_budget: float | None = _axis("Cost budget", real(gt=0), None, unset="unlimited")
+    batch: str = _axis("Batch", text(checked_batch), "1", is_method=True)
+    learner: str | None = _axis("Learner", text(own_name), None, unset="built-in", is_method=True)
 
 
 AXES: dict[str, Axis] = {entry.name: entry.metadata["axis"] for entry in fields(Settings)}
 DEFAULTS: dict[str, Any] = vars(Settings(nodes=0))
+OWN_AXES = ("graph", "ica", "noise", "costs", "learner")  # each may name a user's function

@@ -8,7 +8,7 @@ from typing import Any
 from cyclex.study.ica import mode_named
 from cyclex.study.own import OwnFunction
 from cyclex.study.policies import POLICIES
-from cyclex.tasks.spec.axes import AXES, DEFAULTS, Settings
+from cyclex.tasks.spec.axes import AXES, DEFAULTS, OWN_AXES, Settings
 from cyclex.tasks.spec.combinations import combinations
 from cyclex.tasks.spec.graph_files import GraphFile
 from cyclex.tasks.spec.hashing import digest
@@ -47,7 +47,7 @@ class Cell:
     arms: tuple[Arm, ...]
     time_limit: float  # for each arm of a trial
     fvs_time_limit: float
-    own_code: tuple[tuple[str, OwnCode], ...] = ()  # the graph family's and the ICA mode's
+    own_code: tuple[tuple[str, OwnCode], ...] = ()  # all but the arms'
 
     def unit(self, name: str) -> str | OwnFunction:
         """A user's own function, or else the name itself."""
@@ -114,7 +114,7 @@ def _cells_of(sweep: Sweep, spec: Spec) -> Iterator[Cell]:
             sweep.fvs_time_limit,
             tuple(
                 (name, spec.own_code[name])
-                for name in (settings.graph, settings.ica)
+                for name in (getattr(settings, axis) for axis in OWN_AXES)
                 if name in spec.own_code
             ),
         )

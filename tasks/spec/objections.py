@@ -1,9 +1,10 @@
 """Which combinations of axes cannot be run, and why."""
 
-from cyclex.study.arrangements import IS_SOFT, conflict
+from cyclex.study.arrangements import IS_SOFT, SHIFT, conflict
 from cyclex.study.ica import mode_named
 from cyclex.study.policies.target_sets import checked_rule
 from cyclex.study.world.densities import probability_range
+from cyclex.study.world.interventions import RANDOM
 from cyclex.study.world.models import LINEAR
 from cyclex.tasks.spec.axes import Settings
 
@@ -14,7 +15,21 @@ MAX_DATA_VALUES = 200_000_000  # samples × nodes: 1.6 GB for each copy
 def objection(settings: Settings, policies: list[str]) -> str | None:
     rule, soft = checked_rule(settings.targets), IS_SOFT[settings.intervention]
     conflicts = (conflict(settings.ica, policy, rule, soft) for policy in policies)
-    return _of_graph(settings) or _of_mode(settings) or next(filter(None, conflicts), None)
+    of_lab = _of_graph(settings) or _of_mode(settings) or _of_shift(settings)
+    return of_lab or next(filter(None, conflicts), None)
+
+
+def _of_shift(settings: Settings) -> str | None:
+    if settings.intervention != SHIFT:
+        return None
+    if mode_named(settings.ica).reads != "samples":
+        return (
+            f"intervention: a shift changes no row, so ica = {settings.ica!r} cannot see it; "
+            "use a mode that reads samples"
+        )
+    if settings.level in (RANDOM, "0"):
+        return "level: a shift needs a size; give a number other than 0, such as level = 2"
+    return None
 
 
 def _of_graph(settings: Settings) -> str | None:

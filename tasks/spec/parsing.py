@@ -11,6 +11,7 @@ import networkx as nx
 from cyclex.study.choices import unknown
 from cyclex.study.own import is_own
 from cyclex.study.world.graphs import FAMILIES
+from cyclex.tasks.spec.axes import OWN_AXES
 from cyclex.tasks.spec.combinations import combination_count, combinations
 from cyclex.tasks.spec.figures import Figure
 from cyclex.tasks.spec.graph_files import GraphFile
@@ -78,7 +79,7 @@ def parse_spec(table: Mapping[str, Any], files: Files) -> Spec:
                 labels = list(dict.fromkeys(map(graphs.label, sweep.graph)))
             sweeps[sweep.name] = sweep.model_copy(update={"graph": labels})
             _check_sizes_are_given(sweep, has_family=not graphs.read.keys() >= set(labels))
-            for key in ("graph", "ica", "policy", "sampler"):
+            for key in (*OWN_AXES, "policy", "sampler"):
                 with _within(key):
                     for name in getattr(sweeps[sweep.name], key):
                         if is_own(name) and name not in code and name not in graphs.read:

@@ -65,6 +65,12 @@ def file_and_options(graph: str) -> tuple[str, dict[str, Any]]:
 GRAPH = Annotated[str, BeforeValidator(_graph_text)]
 
 
+def own_name(name: Any) -> str:
+    if not (isinstance(name, str) and is_own(name)):
+        raise ValueError(f'name your function as "module:function", not as {name!r}')
+    return name
+
+
 def law_text(law: Any) -> str:
     return str(parse_law(law))
 

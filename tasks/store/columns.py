@@ -5,8 +5,31 @@ from cyclex.tasks.spec.axes import AXES
 
 _TEXT, _COUNT, _REAL, _FLAG = pa.string(), pa.int64(), pa.float64(), pa.bool_()
 _AXES = [(name, {str: _TEXT, int: _COUNT, float: _REAL}[axis.type]) for name, axis in AXES.items()]
-_AXES_OF_FORMAT_1 = 16
+_AXES_OF_FORMAT_1, _AXES_OF_FORMAT_2 = 16, 22
 FVS_COLUMNS = ("fvs", "fvs_lower_bound", "fvs_optimal")
+
+_METRICS = pa.list_(pa.struct({"name": _TEXT, "value": _REAL}))  # a user's own
+# A run's state after 0, 1, 2, … experiments.
+STEP = pa.struct(
+    {
+        "interventions": _COUNT,
+        "variables_set": _COUNT,
+        "samples_spent": _COUNT,
+        "rounds": _COUNT,
+        "cost": _REAL,
+        "shd": _COUNT,
+        "f1": _REAL,
+        "auprc": _REAL,
+        "relative_error": _REAL,
+        "probability": _REAL,
+        # For each tenth of the range of edge probabilities: its ordered pairs of variables, the
+        # sum of their probabilities, and how many are true edges.
+        "band_pairs": pa.list_(_COUNT),
+        "band_expected": pa.list_(_REAL),
+        "band_edges": pa.list_(_COUNT),
+        "metrics": _METRICS,
+    }
+)
 
 SCHEMA = pa.schema(
     {
@@ -46,6 +69,20 @@ SCHEMA = pa.schema(
         "false_edges": _COUNT,
         "missed_edges": _COUNT,
         "reversed_edges": _COUNT,
-        **dict(_AXES[_AXES_OF_FORMAT_1:]),
+        **dict(_AXES[_AXES_OF_FORMAT_1:_AXES_OF_FORMAT_2]),
+        "seed": _COUNT,
+        "variables_set": _COUNT,
+        "samples_spent": _COUNT,
+        "rounds": _COUNT,
+        "cost": _REAL,
+        "fvs_cost": _REAL,
+        "probability": _REAL,
+        "f1": _REAL,
+        "auprc": _REAL,
+        "not_by_policy": _COUNT,
+        # Readers unfold these two: a column for each metric, a row for each step.
+        "metrics": _METRICS,
+        "steps": pa.list_(STEP),
+        **dict(_AXES[_AXES_OF_FORMAT_2:]),
     }
 )
