@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from cyclex.advice.conditions import Labels
 from cyclex.advice.datasets import Experiments, read_datasets
 from cyclex.advice.findings import established, in_order
 from cyclex.advice.guessing import guess_notes, guessed_edges
@@ -35,6 +36,8 @@ def advise(
     error_level: float = 0.01,
     condition: str | None = None,
     control: Names | None = None,
+    labels: Labels | None = None,
+    missing: Any = (),
     transpose: bool = False,
     ica: str | OwnFunction = "calibrated",
     verify: int | str = 0,
@@ -54,6 +57,10 @@ def advise(
     `ica` is the way to learn from samples, and `verify` asks for further experiments that check the
     answer: a number, or "all".
 
+    One table may hold everything: its column `condition` has the value `control` in the
+    observations, and elsewhere names the targets, or has values that `labels` maps to them, as in
+    {2: "mek"}. `missing` lists numbers or words that stand for a missing value.
+
     What you know rules models out: that the system is `stable`, edges to `forbid` or `require`, as
     "a->b" or ("a", "b"), and variables with `no_causes`. Those that you `cannot` set are never
     suggested. The best guess lists no standardised effect below `least_effect`.
@@ -70,6 +77,8 @@ def advise(
         drop_missing=drop_missing,
         condition=condition,
         control=control,
+        labels=labels,
+        missing=missing,
         transpose=transpose,
         most_variables=mode.most_variables,
     )

@@ -2,22 +2,25 @@
 
 import hashlib
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from cyclex.advice.conditions import condition_column, pooling_warnings, split_by_condition
+from cyclex.advice.codes import code_warnings, missing_codes
+from cyclex.advice.conditions import Labels, condition_column, pooling_warnings, split_by_condition
 from cyclex.advice.names import Names, listed, natural_order, resolve
 from cyclex.advice.outliers import outlier_warnings
 from cyclex.advice.samples import (
+    ENOUGH_TO_JUDGE,
     chosen_variables,
     experiment_samples,
     observed_samples,
     unused_columns,
 )
 from cyclex.advice.scales import binary_warnings
+from cyclex.advice.shapes import long_form, refuse_covariances
 from cyclex.readers.tables import Table, read_table, split_sheet
 from cyclex.readers.text import Notify
 from cyclex.study.ica.protocol import Targets
@@ -27,6 +30,7 @@ Experiments = Mapping[Any, Any] | Iterable[tuple[Names, Any]]
 
 _SPARE_COLUMNS = 20  # for an index, a condition, and the titles of a transposed table
 _FEWEST_TO_LOOK_TRANSPOSED = 20
+_USUAL_ROWS = 100  # of the observations, against which an experiment's values are judged
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,8 @@ def read_datasets(
     drop_missing: bool = False,
     condition: str | None = None,
     control: Names | None = None,
+    labels: Labels | None = None,
+    missing: Any = (),
     transpose: bool = False,
     most_variables: int | None = None,
 ) -> Datasets:
@@ -61,7 +67,11 @@ def read_datasets(
     spare = _SPARE_COLUMNS + str(exclude).count(",")
     early = partial(check_shape, spare=spare) if columns is None else None
     table = read_table(observed, label, notes.append, transpose=transpose, check_shape=early)
-    condition = condition_column(table, condition, control)
+    refuse_covariances(table)
+    condition = condition_column(table, condition, control, labels)
+    is_many = isinstance(missing, Iterable) and not isinstance(missing, str)
+    codes = list(map(str, missing if is_many else [missing]))
+    table = table.without(codes, keep=condition)
     repeated = table.width - len(table.columns)  # as the names of samples may be
     if columns is None and repeated:
         check_shape(len(table.places), repeated)
@@ -69,29 +79,53 @@ def read_datasets(
     check_shape(len(table.places), len(variables))
 
     doubts = set(pooling_warnings(table) if condition is None else ())
+    if long := long_form(table):
+        if long[0] in variables:
+            raise ValueError(long[1])
+        doubts.add(f"{long[1]}.")
     tables: list[tuple[list[str], Table]] = []
     if condition is not None:
         table, tables = split_by_condition(
-            table, condition, control, variables, drop_missing, notes.append
+            table, condition, control, labels or {}, variables, drop_missing, notes.append
         )
     values = observed_samples(table, variables, drop_missing, notes.append, condition is None)
     # Ties and random starts follow the order of the columns, so the file's must not reach them.
     names = sorted(variables, key=natural_order)
-    doubts.update(outlier_warnings(values, variables, table.label))
+    ordered = values[:, [variables.index(name) for name in names]]
+    doubts.update(_far_values(ordered, names, table.label))
     doubts.update(binary_warnings(values, variables, table.label))
+    screened = len(tables)
     for wanted, source in pairs:
         chosen = _targets(wanted, variables)
-        tables.append((chosen, _experiment_table(source, chosen, table, transpose, notes.append)))
+        own = _experiment_table(source, chosen, table, transpose, notes.append)
+        tables.append((chosen, own.without(codes)))
     done = []
-    for chosen, own in tables:
-        data = experiment_samples(own, names, chosen, drop_missing, notes.append)
-        doubts.update(outlier_warnings(data, names, own.label))
-        done.append((tuple(sorted(map(names.index, chosen))), data))
+    for position, (chosen, own) in enumerate(tables):
+        optional = position < screened
+        data = experiment_samples(own, names, chosen, drop_missing, notes.append, optional)
+        if data is not None:
+            targets = tuple(sorted(map(names.index, chosen)))
+            doubts.update(_far_values(data, names, own.label, ordered[:_USUAL_ROWS], targets))
+            done.append((targets, data))
     # Where experiments disagree, the earlier one counts. So they go in an order of their own.
     done.sort(key=lambda pair: (len(pair[0]), pair[0], hashlib.sha256(pair[1].tobytes()).digest()))
     files = input_files([observed, *(source for _, source in pairs)])
-    ordered = values[:, [variables.index(name) for name in names]]
     return Datasets(variables, names, ordered, done, sorted(doubts), notes, files)
+
+
+def _far_values(
+    values: Floats,
+    names: list[str],
+    label: str,
+    usual: Floats | None = None,
+    targets: Collection[int] = (),
+) -> Iterator[str]:
+    held = [target for target in targets if len(set(values[:, target])) <= 2]
+    codes = {k: code for k, code in missing_codes(values, usual).items() if k not in held}
+    yield from code_warnings(values, codes, names, label)
+    if len(values) >= ENOUGH_TO_JUDGE:
+        others = [k for k in range(len(names)) if k not in codes]
+        yield from outlier_warnings(values[:, others], [names[k] for k in others], label)
 
 
 def _check_shape(
@@ -139,6 +173,8 @@ def _experiment_table(
     source: Any, targets: list[str], observed: Table, transpose: bool, notify: Notify
 ) -> Table:
     table = read_table(source, f"the experiment on {listed(targets)}", notify, transpose=transpose)
+    if len(table.places) > 2:
+        refuse_covariances(table)
     if not (table.named and observed.named):
         if table.named or len(table.columns) != len(observed.columns):
             raise ValueError(

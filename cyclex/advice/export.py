@@ -90,6 +90,7 @@ def _edge_list(graph: nx.DiGraph, separator: str) -> str:
 
 
 def _cell(name: str) -> str:
-    if name.startswith(("=", "+", "-", "@")):  # a spreadsheet would run it as a formula
+    # A spreadsheet would run it as a formula. The reader takes one apostrophe off again.
+    if name.lstrip("'").startswith(("=", "+", "-", "@")):
         name = "'" + name
     return '"' + name.replace('"', '""') + '"' if re.search(r"""[\s,;|"'#%{]""", name) else name

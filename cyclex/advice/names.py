@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
 from numbers import Integral
 
@@ -13,10 +13,15 @@ _MOST_LISTED = 30
 
 def find(name: str, names: Sequence[str]) -> str | None:
     """The same name, or else the only one that differs just in letter case or spacing."""
-    if name in names:
-        return name
-    alike = [other for other in names if folded(other) == folded(name)]
-    return alike[0] if len(alike) == 1 else None
+    return name if name in names else finder(names)(name)
+
+
+def finder(names: Sequence[str]) -> Callable[[str], str | None]:
+    """`find`, for many look-ups among the same names."""
+    exact, alike = set(names), dict[str, str | None]()
+    for name in names:
+        alike[folded(name)] = None if folded(name) in alike else name
+    return lambda name: name if name in exact else alike.get(folded(name))
 
 
 def resolve(wanted: Names, names: Sequence[str], kind: str) -> list[str]:

@@ -1,23 +1,27 @@
 """From tables to samples fit for the designer. What is unfit is named, with the way out."""
 
-import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
+from shlex import quote
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cyclex.advice.codes import code_warnings, missing_codes
 from cyclex.advice.collinearity import dependent_columns
-from cyclex.advice.conditions import condition_flags
-from cyclex.advice.names import Names, find, folded, listed, nearest, resolve
+from cyclex.advice.conditions import HEADING, condition_flags, is_numbered
+from cyclex.advice.names import Names, finder, folded, listed, nearest, resolve
+from cyclex.advice.roles import bookkeeping, ticks
 from cyclex.advice.scales import near_one
-from cyclex.readers.numbers import Unreadable
+from cyclex.readers.numbers import UNSTORED, Unreadable, adornment, is_number, is_text
 from cyclex.readers.tables import Table
 from cyclex.readers.text import Notify
-from cyclex.study.ica.protocol import FEWEST_EXPERIMENT_SAMPLES, fewest_samples
+from cyclex.study.ica.protocol import fewest_samples
 from cyclex.study.numerics.arrays import Floats
 
+ENOUGH_TO_JUDGE = 10  # in fewer rows, equal values and wide gaps come by chance
 _MOST_FAULTS_SHOWN = 12
+_MOST_WORDS_FOR_GAPS = 3
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,7 @@ class _Fault:
     columns: Sequence[str]  # leaving these out mends it
     missing: bool = False  # and so does leaving out rows
     flags: str | None = None  # these mend it, and leaving out columns would do harm
+    words: Sequence[str] = ()  # among numbers, where they may stand for missing values
 
 
 def chosen_variables(
@@ -35,16 +40,39 @@ def chosen_variables(
     excluded = {*resolve(exclude, names, kind), condition}
     if columns is not None:
         names = list(dict.fromkeys(resolve(columns, names, kind)))
-    elif table.index and table.index not in excluded:
-        notify(f"{table.label}: left out {table.index!r}, which only labels the rows")
-        excluded.add(table.index)
+    else:
+        for name, role in bookkeeping(table):
+            if name not in excluded:
+                notify(f"{table.label}: left out {name!r}, which {role}")
+                excluded.add(name)
     names = [name for name in names if name not in excluded]
+    if columns is None and condition is None:
+        _check_numbered_conditions(table, names, notify)
     if len(names) < 2:
         raise ValueError(
             f"{table.label}: two variables or more are needed, but the columns are: "
             f"{listed(names) or 'none'}. Separate columns by commas, semicolons or tabs"
         )
     return names
+
+
+def _check_numbered_conditions(table: Table, names: list[str], notify: Notify) -> None:
+    numbered = [name for name in names if is_numbered(table, name)]
+    for name in numbered if 2 * len(numbered) < len(names) else ():  # or else they are ratings
+        values = listed([f"{value:.15g}" for value in np.unique(np.asarray(table.columns[name]))])
+        flags = f"--condition {quote(name)} --control VALUE"
+        if HEADING.fullmatch(name):
+            raise ValueError(
+                f"{table.label}: {name!r} ({values}) looks like each sample's condition. Split "
+                f"the table with {flags}, the value of the observations, and name each other "
+                "value's targets with --label VALUE=NAME. If it is a variable, list it with the "
+                "others in --columns"
+            )
+        if len(numbered) == 1:
+            notify(
+                f"{table.label}: {name!r} ({values}) was taken for a variable. If it numbers the "
+                f"conditions, give {flags}"
+            )
 
 
 def observed_samples(
@@ -58,29 +86,49 @@ def observed_samples(
     if len(values) > len(usable) + 2:
         varies = _varies(values)
         if constant := [name for name, ok in zip(usable, varies, strict=True) if not ok]:
-            faults.append(_Fault(f"constant: {listed(constant)}", constant))
+            levels = [f"{value:g}" for value in np.unique(values[0, ~varies])]
+            text = f"constant: {listed(constant)} (at {listed(levels)})"
+            faults.append(_Fault(text, constant))
         faults += _redundant([name for name in usable if name not in constant], values[:, varies])
+        # A huge code in whole rows makes every column look like the first.
+        codes = missing_codes(values) if faults else {}
+        if len(codes) > 1:
+            raise ValueError("\n".join(code_warnings(values, codes, usable, table.label)))
     _refuse(table, faults, names)
-    for name, steps in zip(names, np.diff(near_one(values)[0], axis=0).T, strict=True):
-        if (steps >= 0).all() and (steps > 0).mean() > 0.5:
+    for name, column in zip(names, values.T, strict=True):
+        if ticks(column):
             notify(f"{table.label}: {name!r} only rises. If it is a clock or a counter, exclude it")
     return values
 
 
 def experiment_samples(
-    table: Table, names: list[str], targets: Sequence[str], drop_missing: bool, notify: Notify
-) -> Floats:
-    """The columns that are called `names` in the observations, in that order."""
+    table: Table,
+    names: list[str],
+    targets: Sequence[str],
+    drop_missing: bool,
+    notify: Notify,
+    optional: bool = False,
+) -> Floats | None:
+    """The columns that are called `names` in the observations, in that order.
+
+    An `optional` experiment, one of a screen, is left out with a note if it is of no use.
+    """
     own_names = _matching_columns(table, names)
     usable, values, faults = _numbers(table, own_names, drop_missing, notify)
-    if len(values) < FEWEST_EXPERIMENT_SAMPLES:
-        faults.append(_too_few(table, values, str(FEWEST_EXPERIMENT_SAMPLES)))
-    else:
+    if not len(values):
+        faults.append(_too_few(table, values, "1"))
+    elif len(values) >= ENOUGH_TO_JUDGE:
         clamped = {own_names[names.index(target)] for target in targets}
-        for name, varies in zip(usable, _varies(values), strict=True):
+        for name, varies, value in zip(usable, _varies(values), values[0], strict=True):
             if not varies and name not in clamped:
-                doubt = "is constant, but not a target. If it was held fixed, name it as a target"
+                doubt = (
+                    f"is constant, but not a target. If it was held at {value:g}, name it as one"
+                )
                 faults.append(_Fault(f"{name!r} {doubt}", [name]))
+    has_text = any(isinstance(table.columns[name], Unreadable) for name in own_names)
+    if optional and faults and not has_text and not any(fault.missing for fault in faults):
+        notify(f"left out {table.label}: {faults[0].text}")
+        return None
     _refuse(table, faults, own_names)
     return values
 
@@ -92,9 +140,9 @@ def unused_columns(table: Table, observed: Table) -> list[str]:
 
 def _matching_columns(table: Table, names: list[str]) -> list[str]:
     own = list(table.columns)
-    matches = []
+    find, matches = finder(own), []
     for name in names:
-        match = find(name, own)
+        match = find(name)
         if match is None or (match != name and match in names):
             raise ValueError(
                 f"{table.label} has no column {name!r}{nearest(name, own)}. "
@@ -115,9 +163,16 @@ def _numbers(
         if isinstance(column, Unreadable):
             where = "" if column.position is None else f" ({table.place(column.position)})"
             flags = condition_flags(table, name) if may_split else None
-            faults.append(_Fault(f"{name!r} {column.reason}{where}", [name], flags=flags))
+            text, words = f"{name!r} {column.reason}{where}", _words_among_numbers(column)
+            faults.append(_Fault(text, [name], flags=flags, words=() if flags else words))
         elif np.isnan(column).all():
-            faults.append(_Fault(f"{name!r} has no values", [name]))
+            text = f"{name!r} has no values"
+            if HEADING.fullmatch(name):
+                text += (
+                    ", and looks like the conditions. Unless every row is an observation, fill it "
+                    f"in and give --condition {quote(name)}"
+                )
+            faults.append(_Fault(text, [name]))
         else:
             numbers[name] = column
     values = np.array(list(numbers.values())).reshape(len(numbers), len(table.places)).T
@@ -136,8 +191,17 @@ def _numbers(
     return list(numbers), values[~incomplete], faults
 
 
+def _words_among_numbers(column: Unreadable) -> list[str]:
+    cells = set(column.cells)
+    words = sorted(filter(is_text, cells))
+    # `1.5 mg` and `12%` are values that were written badly, not missing ones.
+    if any(word == UNSTORED or word[0].isdigit() or adornment(word) for word in words):
+        return []
+    return words if len(words) <= min(_MOST_WORDS_FOR_GAPS, sum(map(is_number, cells)) / 3) else []
+
+
 def _is_wide(table: Table) -> bool:
-    return table.width > max(len(table.places), FEWEST_EXPERIMENT_SAMPLES)
+    return table.width > max(len(table.places), ENOUGH_TO_JUDGE)
 
 
 def _varies(values: Floats) -> NDArray[np.bool_]:
@@ -177,15 +241,18 @@ def _refuse(table: Table, faults: list[_Fault], names: list[str]) -> None:
             f"If {split.columns[0]!r} names each sample's targets, split the table into "
             f"observations and experiments with: {split.flags}"
         )
-    plain = [fault for fault in faults if not fault.missing and fault is not split]
+    if words := sorted({word for fault in faults for word in fault.words}):
+        flags = " ".join(f"--missing={quote(word)}" for word in words)
+        lines.append(f"If that text stands for a missing value, add: {flags} --drop-missing")
+    plain = [fault for fault in faults if not (fault.missing or fault.words or fault is split)]
     unfit = {name for fault in plain for name in fault.columns}
     if len(names) - len(unfit) < 2:
         lines.append("Mend the table: at least two columns must hold plain numbers that vary")
     elif unfit:
-        argument = shlex.quote(",".join(name for name in names if name in unfit))
+        argument = quote(",".join(name for name in names if name in unfit))
         lines.append(
             f"Mend the table, choose variables with --columns, or add: --exclude {argument}"
         )
     if any(fault.missing for fault in faults):
-        lines.append("Drop the incomplete rows with --drop-missing, or --exclude those columns")
+        lines.append("Drop the incomplete rows with --drop-missing")
     raise ValueError("\n".join(lines))

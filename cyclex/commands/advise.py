@@ -47,6 +47,17 @@ def advise(
         list[str] | None,
         typer.Option(metavar="VALUE", help="The value of that column in the observations."),
     ] = None,
+    label: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="VALUE=NAME",
+            help="The targets that a value of that column stands for, as 2=mek. Repeatable.",
+        ),
+    ] = None,
+    missing: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CODE", help="A number or word for a missing value. Repeatable."),
+    ] = None,
     transpose: Annotated[
         bool, typer.Option("--transpose", help="The tables have a variable in each row.")
     ] = False,
@@ -125,6 +136,8 @@ def advise(
         error_level=error_level,
         condition=condition,
         control=control or None,
+        labels=dict(map(_label, label or ())),
+        missing=missing or (),
         transpose=transpose,
         ica=ica,
         verify=verify,
@@ -145,6 +158,13 @@ def advise(
     for path in out_guess or ():
         found.write(path, guess=True)
         typer.echo(f"Wrote {path}, with the best guess", err=True)
+
+
+def _label(argument: str) -> tuple[str, str]:
+    value, sign, targets = argument.rpartition("=")
+    if not sign:
+        raise ValueError(f"--label takes VALUE=NAME, as in --label 2=mek, not {argument!r}")
+    return value, targets
 
 
 def _experiment(argument: str) -> tuple[str, str]:

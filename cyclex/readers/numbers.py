@@ -14,7 +14,9 @@ _MISSING = frozenset(
     {"", "-", "–", "—", "--", ".", "?", "*", "na", "n/a", "n.a.", "<na>", "nan", "nd", "n.d."}
     | {"none", "null", "missing", "inf", "+inf", "-inf", "infinity", "-infinity", "∞", "-∞"}
     | {"#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!", "#nv"}
+    | {"undetermined", "undet", "undet.", "no ct", "no cq", "not detected"}  # qPCR's
 )
+UNSTORED = "a formula without a stored value"  # stands in a workbook's cell
 _USUAL_GAPS = {"": "nan", "NA": "nan"}
 _TRUTH = {"true": "1", "false": "0"}
 _SPELLINGS = {
@@ -130,6 +132,8 @@ def _cell_by_cell(cells: Sequence[str], mark: str) -> Floats | None:
 def _first_fault(cells: Sequence[str]) -> Unreadable:
     for position, cell in enumerate(cells):
         if is_text(cell):
+            if cell == UNSTORED:
+                return Unreadable(f"holds {cell}; open and save it in a spreadsheet", position)
             if fault := adornment(cell):
                 return Unreadable(f"holds {cell[:40]!r}, {fault}", position)
             return Unreadable(f"holds text, {cell[:40]!r}", position)

@@ -12,6 +12,7 @@ from cyclex.readers.tables.arrays import npy_array, npz_array
 from cyclex.readers.tables.bulk import regular_table
 from cyclex.readers.tables.frames import from_frame, parquet_frame
 from cyclex.readers.tables.grids import from_rows, from_transposed_rows
+from cyclex.readers.tables.layout import numeric_columns
 from cyclex.readers.tables.table import Table
 from cyclex.readers.tables.workbooks import sheet_rows
 from cyclex.readers.text import Notify, decode, warn
@@ -83,7 +84,7 @@ def _from_archive(
                 f"{label} is an OpenDocument or Office file other than .xlsx. Export it as CSV"
             )
         raise ValueError(f"{label} is a zip archive. Unpack it, and name the table in it")
-    rows = sheet_rows(raw, label, part, notify)
+    rows = sheet_rows(raw, label, part, notify, lambda rows: len(numeric_columns(rows)) > 1)
     return (from_transposed_rows if transpose else from_rows)(rows, label, "row", "", notify)
 
 

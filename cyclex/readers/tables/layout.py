@@ -1,8 +1,9 @@
 """Where a table's header and samples are, among titles, units, footnotes and totals."""
 
 import re
+from itertools import dropwhile
 
-from cyclex.readers.numbers import adornment, is_number, is_text
+from cyclex.readers.numbers import UNSTORED, adornment, is_number, is_text
 from cyclex.readers.rows import Row
 from cyclex.readers.text import Notify
 
@@ -56,6 +57,7 @@ def find_table(
 def numeric_columns(rows: list[Row]) -> list[int]:
     """The columns with more numbers than text, judged below any titles."""
     lower = rows[len(rows) // 2 :]
+    lower = list(dropwhile(lambda row: not any(map(_is_numeric, row.cells)), lower))
     lower = lower[:: max(1, len(lower) // _SAMPLED_ROWS)]
     width = max((len(row.cells) for row in lower), default=0)
     return [
@@ -67,7 +69,7 @@ def numeric_columns(rows: list[Row]) -> list[int]:
 
 def _is_numeric(cell: str) -> bool:
     """Adorned numbers count, so that they are refused by name and not skipped as a title."""
-    return is_number(cell) or adornment(cell) is not None
+    return is_number(cell) or adornment(cell) is not None or cell == UNSTORED
 
 
 def _no_samples(rows: list[Row], label: str, unit: str) -> ValueError:
@@ -131,6 +133,6 @@ def _is_remark(row: Row, numeric: list[int]) -> bool:
 
 def _is_summary(samples: list[Row]) -> bool:
     for column, cell in enumerate(samples[-1].cells):
-        if SUMMARY.fullmatch(cell.rstrip(":")):
+        if SUMMARY.fullmatch(cell.rstrip(":")) or cell == UNSTORED:
             return all(row.cell(column) != cell for row in samples[:-1])
     return False

@@ -15,7 +15,7 @@ from cyclex.study.numerics.arrays import Floats
 
 Column = Floats | Unreadable
 
-_INDEX_NAME = re.compile(
+INDEX_NAME = re.compile(
     r"unnamed: ?0|\.\.\.1|#|row|sample|obs|observation"
     r"|(row|sample|obs|observation|case|subject)?[ _.]?(id|index|idx|nr\.?|no\.)",
     re.IGNORECASE,
@@ -42,6 +42,18 @@ class Table:
         at = np.asarray(positions)
         columns = {name: _taken(column, at) for name, column in self.columns.items()}
         return replace(self, label=label, columns=columns, places=[self.places[k] for k in at])
+
+    def without(self, codes: Sequence[str], keep: str | None = None) -> "Table":
+        """With these numbers and words taken for missing values."""
+        numbers = [c[0] for c in parse_columns([[c] for c in codes]) if isinstance(c, np.ndarray)]
+        words, columns = set(map(str.casefold, codes)), dict(self.columns)
+        for name in columns.keys() - {self.index, keep} if codes else ():
+            if isinstance(column := columns[name], Unreadable) and column.cells:
+                (column,) = parse_columns([[c * (c.casefold() not in words) for c in column.cells]])
+            if not isinstance(column, Unreadable):
+                column = np.where(np.isin(column, numbers), np.nan, column)
+            columns[name] = column
+        return replace(self, columns=columns)
 
 
 def _taken(column: Column, positions: NDArray[np.intp]) -> Column:
@@ -70,7 +82,7 @@ def named_table(
 
 def _labels_rows(name: str, column: Column) -> bool:
     if isinstance(column, Unreadable):
-        return bool(_INDEX_NAME.fullmatch(name))
-    if _INDEX_NAME.fullmatch(name):
+        return bool(INDEX_NAME.fullmatch(name))
+    if INDEX_NAME.fullmatch(name):
         return bool((column % 1 == 0).all()) and len(np.unique(column)) == len(column)
     return len(column) > 2 and bool((np.diff(column) == 1).all())

@@ -181,7 +181,6 @@ def test_columns_left_out_are_noted():
             "'rat' is not one of the variables; did you mean 'raf'",
         ),
         ({"experiments": {"raf,RAF": OBSERVED}}, "each of its targets once"),
-        ({"experiments": {"raf": OBSERVED[:3]}}, "experiment on raf.*\n.*too few rows"),
         ({"experiments": {"raf": OBSERVED.drop(columns="tor")}}, "has no column 'tor'"),
         ({"experiments": {"raf": sample("mek", clamp=0)}}, "'mek' is constant, but not a target"),
     ],

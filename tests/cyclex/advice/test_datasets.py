@@ -59,7 +59,7 @@ def test_several_controls_further_files_and_unused_targets():
         (["ctrl", "raf", "mek"], {"condition": "grup"}, "did you mean 'group'"),
         (["ctrl", "raf", "mek"], {"control": "ctl"}, "did you mean 'ctrl'"),
         (["before", "raf", "mek"], {}, "say with --control"),
-        (["ctrl", "raf", "U0126"], {}, "name no variable: 'U0126'"),
+        (["ctrl", "PMA", "U0126"], {}, "name no variable: 'PMA', 'U0126'"),
         ([0, 1, 2], {"control": 0}, "name no variable: '1', '2'"),
         (["ctrl", "raf", None], {"control": "ctrl"}, "empty in 20 row.*--drop-missing"),
     ],

@@ -1,0 +1,63 @@
+"""Tables that do not have a sample in each row: long ones, and covariance matrices."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from cyclex.advice.conditions import CONTROL
+from cyclex.advice.names import finder, listed
+from cyclex.readers.numbers import Unreadable, is_number
+from cyclex.readers.tables import Table
+
+_NAMES_VARIABLES = re.compile(
+    r"(variable|var|gene|protein|feature|marker|analyte|metabolite|assay|detector|probe|key"
+    r"|target|channel|measure|parameter|species)s?[-_. ]?(name|id|symbol)?|name",
+    re.IGNORECASE,
+)
+_NAMES_VALUES = re.compile(
+    r"(.*[-_. ])?(value|c[tqp]|cт|expression|count|intensity|abundance|level|measurement)s?",
+    re.IGNORECASE,
+)
+
+
+def refuse_covariances(table: Table) -> None:
+    """A square that is symmetric, or a triangle, with no entry beyond what its diagonal allows."""
+    numbers = [c for c in table.columns.values() if not isinstance(c, Unreadable)]
+    size = len(table.places)
+    if size < 2 or len(numbers) not in (size, size + 1):
+        return
+    square = np.array(numbers[-size:])
+    square = np.where(np.isnan(square), square.T, square)
+    if (np.diag(square) > 0).all() and np.allclose(square, square.T, rtol=1e-6, atol=0):
+        spread = np.sqrt(np.diag(square))
+        if (np.abs(square) / spread <= 1.01 * spread[:, None]).all():
+            raise ValueError(
+                f"{table.label} is a covariance or correlation matrix. The directions show only in "
+                "the samples themselves: give a table with a row for each sample"
+            )
+
+
+def long_form(table: Table) -> tuple[str, str] | None:
+    """The column that names each row's variable, if there is one, and what to do about it."""
+    columns = {name: column for name, column in table.columns.items() if name != table.index}
+    numbers = [name for name, column in columns.items() if not isinstance(column, Unreadable)]
+    values = [name for name in numbers if _NAMES_VALUES.fullmatch(name)]
+    find, keys = finder(numbers), []
+    for name, column in columns.items():
+        counts = Counter(column.cells if isinstance(column, Unreadable) else ())
+        is_headed = bool(_NAMES_VARIABLES.fullmatch(name))
+        if (
+            1 < len(counts) <= len(table.places) / 2
+            and (len(numbers) == 1 or (is_headed and values))
+            and not any(find(c) or is_number(c) or (c and CONTROL.fullmatch(c)) for c in counts)
+        ):
+            keys.append((not is_headed, len(counts), name, listed(list(counts)[:5])))
+    if not keys:
+        return None
+    *_, key, examples = min(keys)
+    return key, (
+        f"{table.label} looks like a long table, with a row for each sample and variable: {key!r} "
+        f"holds {examples}. Pivot it so that each of these has a column, as pandas does with "
+        f"pivot_table(index=SAMPLE, columns={key!r}, values={(values or numbers)[0]!r})"
+    )

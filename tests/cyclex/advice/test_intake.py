@@ -1,0 +1,165 @@
+"""Tables that hold more than samples. Each advice in a refusal is tested by following it."""
+
+import io
+import re
+import shlex
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from cyclex.advice.datasets import read_datasets
+from tests.cyclex.advice.pathway import NAMES, sample
+
+OBSERVED = sample(rows=120)
+DONE = {"raf": sample("raf", rows=20), "erk": sample("erk", rows=20)}
+
+
+def stacked(column, *labels):
+    parts = zip([OBSERVED, *DONE.values()], labels, strict=True)
+    return pd.concat([part.assign(**{column: label}) for part, label in parts], ignore_index=True)
+
+
+def content(data):
+    done = [(targets, samples.round(9).tolist()) for targets, samples in data.experiments]
+    return data.variables, data.observed.round(9).tolist(), done, data.warnings
+
+
+def refusal(*arguments, **options):
+    with pytest.raises(ValueError) as caught:
+        read_datasets(*arguments, **options)
+    return str(caught.value)
+
+
+def advised_codes(message):
+    return [shlex.split(code)[0] for code in re.findall(r"--missing=('.*?'|\S+)", message)]
+
+
+@pytest.mark.parametrize("name", ["INT", "target.index", "regime", "intervention_id", "ExpInd"])
+def test_numbered_conditions(name):
+    table = stacked(name, 0, 2, 4)
+    assert f"--condition {name} --control VALUE" in refusal(table, None)
+    advice = refusal(table, None, condition=name, control=0).partition("that is:")[2]
+    labels = dict(re.findall(r"--label (\d)=(\w+)", advice))
+    data = read_datasets(table, None, condition=name, control=0, labels=labels)
+    assert content(data) == content(read_datasets(OBSERVED, DONE))
+    assert name in read_datasets(table, None, columns=list(table)).variables
+
+
+def test_numbers_that_may_be_a_variable_are_kept():
+    data = read_datasets(stacked("dose", 1, 2, 3), None)
+    assert "dose" in data.variables and "--condition dose" in " ".join(data.notes)
+    ratings = (OBSERVED * 2).round().rename(columns={"raf": "INT"})
+    assert "INT" in read_datasets(ratings, None).variables
+
+
+def test_a_label_names_a_drugs_targets_or_leaves_it_out():
+    table = stacked("drug", "DMSO", "sorafenib", "PMA")
+    data = read_datasets(table, None, condition="drug", labels={"Sorafenib": "raf", "PMA": ""})
+    assert content(data) == content(read_datasets(OBSERVED, {"raf": DONE["raf"]}))
+    assert "'PMAA' is not a value" in refusal(table, None, condition="drug", labels={"PMAA": "raf"})
+
+
+def test_an_empty_condition_column():
+    table = stacked("condition", None, None, None)
+    assert "looks like the conditions" in refusal(table, None, drop_missing=True)
+    assert "empty in every row" in refusal(table, None, condition="condition")
+    assert len(read_datasets(table, None, condition="condition", control="").observed) == 160
+
+
+def test_no_condition_stops_a_screen():
+    extra = {
+        "ctrl+raf": sample("raf", rows=2, seed=1),
+        "raf_OE": sample("raf", rows=1, seed=2),
+        "jun+ctrl": sample(rows=30, seed=3),
+        "tor+ctrl": sample("tor", rows=2).assign(egf=np.nan),
+        "akt+ctrl": sample("akt", rows=12).assign(egf=0),
+    }
+    parts = [part.assign(condition=label) for label, part in extra.items()]
+    table = pd.concat([stacked("condition", "ctrl", "raf+ctrl", "erk"), *parts])
+    data = read_datasets(table, None, condition="condition", drop_missing=True)
+    sizes = sorted((data.names[targets[0]], len(rows)) for targets, rows in data.experiments)
+    assert (sizes, len(data.observed)) == ([("erk", 20), ("raf", 1), ("raf", 22)], 120)
+    left_out = " ".join(note for note in data.notes if "left out" in note)
+    assert all(label in left_out for label in list(extra)[2:])
+
+
+def test_few_replicates_raise_no_doubts(tmp_path):
+    for seed in range(30):
+        sample("raf", rows=1 + seed % 6, seed=seed, clamp=-9).round(1).to_csv(tmp_path / "raf.csv")
+        data = read_datasets(OBSERVED, {"raf": tmp_path / "raf.csv"})
+        assert (data.experiments[0][1].shape, data.warnings) == ((1 + seed % 6, 6), [])
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("Unnamed: 0.1", np.arange(120) % 70),
+        ("X.1", np.random.default_rng(0).permutation(120) + 1),
+        ("sample_id", np.arange(120)[::-1] * 3),
+        ("Time", np.arange(120) // 3 * 0.01),
+        ("time (min)", np.arange(120) % 4 * 15),
+    ],
+)
+def test_indexes_and_clocks_are_left_out(name, values):
+    data = read_datasets(OBSERVED.assign(**{name: values}), None)
+    assert data.variables == NAMES and repr(name) in data.notes[0]
+
+
+def test_ranks_and_measured_times_are_variables():
+    assert read_datasets(OBSERVED.rank(), None).variables == NAMES
+    assert "time" in read_datasets(OBSERVED.rename(columns={"tor": "time"}), None).variables
+
+
+@pytest.mark.parametrize("code", [-9999, 999, -1e30, 40, "<LOD", "No Call"])
+@pytest.mark.parametrize(("rows", "columns"), [(2, ["mek"]), (80, ["mek"]), (40, NAMES)])
+def test_a_code_is_named_however_many_rows_it_fills(code, rows, columns):
+    table = OBSERVED.astype(object)
+    table.loc[: rows - 1, columns] = code
+    try:
+        message = " ".join(read_datasets(table, None).warnings)
+    except ValueError as error:
+        message = str(error)
+    data = read_datasets(table, None, missing=advised_codes(message), drop_missing=True)
+    assert content(data) == content(read_datasets(OBSERVED[rows:], None))
+
+
+def test_a_code_in_one_of_three_replicates():
+    replicates = DONE["raf"][:3].copy()
+    replicates.loc[1, "tor"] = -999
+    assert "--missing=-999 " in read_datasets(OBSERVED, {"raf": replicates}).warnings[0]
+
+
+@pytest.mark.parametrize("names", [{}, {"var_name": "Target", "value_name": "Cq"}])
+def test_long_tables(names):
+    long = OBSERVED.assign(well=[f"w{k:03}" for k in range(120)]).melt("well", **names)
+    key, value = re.search(r"columns='(.*)', values='(.*)'", refusal(long, None)).groups()
+    wide = long.pivot_table(index="well", columns=key, values=value)[NAMES]
+    assert content(read_datasets(wide, None)) == content(read_datasets(OBSERVED, None))
+    long["sd"] = np.random.default_rng(0).uniform(size=len(long))
+    assert "long table" in " ".join(read_datasets(long, None, exclude=["well", key]).warnings)
+
+
+@pytest.mark.parametrize("index", [True, False])
+def test_covariances(tmp_path, index):
+    for matrix in (OBSERVED.cov(), OBSERVED.corr().where(np.tri(6) > 0)):
+        matrix.round(3).to_csv(tmp_path / "t.csv", index=index)
+        assert "covariance or correlation matrix" in refusal(tmp_path / "t.csv", None)
+
+
+def test_strict_workbooks_hidden_rows_and_formulas(tmp_path):
+    OBSERVED.to_excel(path := tmp_path / "t.xlsx", index=False, engine="openpyxl")
+    book = openpyxl.load_workbook(path)
+    book.active.row_dimensions[5].hidden = True
+    book.active["G1"], book.active["G2"] = "ratio", "=A2/B2"
+    book.save(usual := io.BytesIO())
+    with zipfile.ZipFile(usual) as parts, zipfile.ZipFile(path, "w") as strict:
+        for name in parts.namelist():
+            old = rb"schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006"
+            strict.writestr(name, re.sub(old, rb"purl.oclc.org/ooxml/\1", parts.read(name)))
+    assert "'ratio' holds a formula without a stored value" in refusal(path, None)
+    data = read_datasets(path, None, exclude="ratio")
+    assert content(data) == content(read_datasets(OBSERVED, None))
+    assert "1 hidden row(s) were read too, first row 5" in data.notes[0]
