@@ -8,6 +8,7 @@ import numpy as np
 from cyclex.own_code import loaded
 from cyclex.study.arrangements import IS_SOFT, checked_verify, conflict, further_experiments
 from cyclex.study.choices import choose
+from cyclex.study.costs import Costs
 from cyclex.study.designer import Loop
 from cyclex.study.equivalence.members import EquivalenceClass
 from cyclex.study.ica import checked_error_level, mode_named
@@ -16,15 +17,17 @@ from cyclex.study.numerics.arrays import Floats
 from cyclex.study.numerics.matrices import checked_targets, sample_matrix
 from cyclex.study.own import OwnFunction
 from cyclex.study.policies import make_policy
-from cyclex.study.policies.own import PolicyFunction
+from cyclex.study.policies.own import OwnPolicy
 from cyclex.study.policies.target_sets import checked_rule
+from cyclex.study.rounds import checked_batch
 
 
 class Designer:
     """Adaptive experiment design. Variables are numbered as the columns of `observed`.
 
     `observed` and the data of each experiment are samples × variables; with `ica="oracle"`, they
-    are the shuffled rows of `I − W`. The other arguments are as in a spec.
+    are the shuffled rows of `I − W`. `costs` has a number for each variable, or maps names or
+    numbers to costs, and the rest cost 1. The other arguments are as in a spec.
 
     >>> designer = Designer([[-0.5, 1.0], [1.0, -4.0]], ica="oracle")
     >>> designer.suggest()
@@ -39,7 +42,7 @@ class Designer:
         observed: Any,
         *,
         ica: str | OwnFunction = "calibrated",
-        policy: str | PolicyFunction = "adaptive",
+        policy: str | OwnPolicy = "adaptive",
         sampler: str | OwnFunction = "auto",
         draws: int = 1000,
         targets: int | str = 1,
@@ -49,11 +52,14 @@ class Designer:
         names: Sequence[str] | None = None,
         seed: int = 0,
         verify: int | str = 0,
+        costs: Any = None,
+        cost_budget: float | None = None,
+        batch: int | str = 1,
     ) -> None:
         ica, policy, sampler = loaded(ica), loaded(policy), loaded(sampler)
         self._mode = mode_named(ica)
         soft = choose("intervention", intervention, IS_SOFT)
-        rule, verify = checked_rule(targets), checked_verify(verify)
+        rule, verify, batch = checked_rule(targets), checked_verify(verify), checked_batch(batch)
         if reason := conflict(ica, policy, rule, soft):
             raise ValueError(reason)
         names = None if names is None else list(names)
@@ -66,7 +72,17 @@ class Designer:
         fit = self._mode.fit(observed, options)
         self._names = _names(names, [], fit.candidates.variables)
         checks = further_experiments(verify, len(self._names))
-        self._loop = Loop(fit, chooser, self._names, rule, checks)
+        prices = Costs.of(costs, self._names, cost_budget)
+        self._loop = Loop(
+            fit,
+            chooser,
+            self._names,
+            rule,
+            checks,
+            costs=prices,
+            batch=batch,
+            observe=lambda: observed,
+        )
 
     @property
     def candidates(self) -> EquivalenceClass:
@@ -80,11 +96,21 @@ class Designer:
     @property
     def warnings(self) -> list[str]:
         """Reasons to doubt the result, such as assumptions that the data do not meet."""
-        return self._loop.warnings
+        return self._loop.warnings + [self._loop.costs.shortfall] * self._loop.over_budget
+
+    @property
+    def cost(self) -> float:
+        """Of the distinct targets so far: a variable is paid for once."""
+        return self._loop.costs.spent
 
     def suggest(self) -> tuple[int, ...]:
-        """The targets of the next experiment: none if no new experiment can help."""
+        """The targets of the next experiment: none if none can help within the cost budget."""
         return self._loop.suggest()
+
+    def suggest_round(self) -> list[tuple[int, ...]]:
+        """The experiments of this round that are still to be told, of which `suggest` gives the
+        first. Telling them, in any order, leaves the rest as planned."""
+        return self._loop.suggest_round()
 
     def tell(self, targets: int | Iterable[int], data: Any) -> None:
         """Take in an experiment, suggested or not."""

@@ -21,6 +21,7 @@ class Block:
     rows: Indices
     starts: Indices
     options: Indices
+    log_weights: Floats | None = None  # `[row, variable]`, in the whole matrix's numbers
 
     @property
     def size(self) -> int:
@@ -29,6 +30,25 @@ class Block:
     @property
     def degrees(self) -> Indices:
         return self.starts[1:] - self.starts[:-1]
+
+    @property
+    def takers(self) -> Indices:
+        """Each entry's variable."""
+        return np.arange(self.size).repeat(self.degrees)
+
+    @property
+    def entry_log_weights(self) -> Floats:
+        if self.log_weights is None:
+            return np.zeros(len(self.options))
+        return self.log_weights[self.rows[self.options], self.variables[self.takers]]
+
+    def best_matching(self, gains: Floats | float = 0.0) -> Indices:
+        """Each variable's row in the matching with the largest sum of log-weights and `gains`."""
+        from scipy.optimize import linear_sum_assignment  # slow to import, and seldom needed
+
+        costs = np.full((self.size, self.size), np.inf)
+        costs[self.takers, self.options] = -gains - self.entry_log_weights
+        return linear_sum_assignment(costs)[1]
 
     def rows_for(self, position: int) -> Indices:
         """The rows of the whole matrix that the variable at `position` may take."""
@@ -56,7 +76,8 @@ def split(graph: Block, row_of: Indices, cut: int = FREE) -> list[Block]:
     for component in (np.bincount(label) > 1).nonzero()[0]:
         members = (label == component).nonzero()[0]
         starts, options = _induced(graph.starts, graph.options, row_of, members)
-        blocks.append(Block(graph.variables[members], graph.rows[row_of[members]], starts, options))
+        variables, rows = graph.variables[members], graph.rows[row_of[members]]
+        blocks.append(Block(variables, rows, starts, options, graph.log_weights))
     return blocks
 
 

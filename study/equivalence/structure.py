@@ -1,7 +1,7 @@
 """What a class is made of: the view that policies, audits and narrowing work on."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from cyclex.study.equivalence.blocks import Block, split
@@ -67,7 +67,7 @@ class Structure:
             if (row_of < 0).any():
                 return None
             member[block.variables] = block.rows[row_of]
-            blocks += split(Block(block.variables, block.rows, starts, options), row_of)
+            blocks += split(replace(block, starts=starts, options=options), row_of)
         if not allowed(self.support.variables, member).all():
             return None
         return Structure(self.matrix, self.support, member, blocks, self.revealed)

@@ -5,36 +5,36 @@ experiments on variables whose row is certain. The pruned ones know which entrie
 """
 
 import numpy as np
-from cyclex.study.equivalence.members import EquivalenceClass, structure
+from cyclex.study.equivalence.members import structure
 from cyclex.study.numerics.arrays import Floats, Indices, compiled
-from cyclex.study.policies.protocol import Policy
+from cyclex.study.policies.protocol import Policy, Situation
 
 
 class MaxDegree(Policy):
-    def scores(self, candidates: EquivalenceClass) -> Floats:
-        support = structure(candidates).support
-        revealed = np.fromiter(structure(candidates).revealed, np.int64)
+    def scores(self, now: Situation) -> Floats:
+        support = structure(now.candidates).support
+        revealed = np.fromiter(structure(now.candidates).revealed, np.int64)
         return _peeled_degrees(
-            support.starts, support.options, structure(candidates).member, revealed
+            support.starts, support.options, structure(now.candidates).member, revealed
         )
 
 
 class MaxDegreePruned(Policy):
-    def scores(self, candidates: EquivalenceClass) -> Floats:
-        degrees = np.full(candidates.variables, -np.inf)
-        for block in structure(candidates).blocks:
+    def scores(self, now: Situation) -> Floats:
+        degrees = np.full(now.candidates.variables, -np.inf)
+        for block in structure(now.candidates).blocks:
             degrees[block.variables] = block.degrees
         return degrees
 
 
 class Random(MaxDegree):
-    def scores(self, candidates: EquivalenceClass) -> Floats:
-        return _at_random(super().scores(candidates), self.means.rng)
+    def scores(self, now: Situation) -> Floats:
+        return _at_random(super().scores(now), self.context.rng)
 
 
 class RandomPruned(MaxDegreePruned):
-    def scores(self, candidates: EquivalenceClass) -> Floats:
-        return _at_random(super().scores(candidates), self.means.rng)
+    def scores(self, now: Situation) -> Floats:
+        return _at_random(super().scores(now), self.context.rng)
 
 
 def _at_random(degrees: Floats, rng: np.random.Generator) -> Floats:

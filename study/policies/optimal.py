@@ -14,7 +14,7 @@ from cyclex.study.equivalence.samplers import estimator
 from cyclex.study.numerics.arrays import Floats
 from cyclex.study.policies.adaptive import Adaptive
 from cyclex.study.policies.decision_trees import DecisionTrees
-from cyclex.study.policies.protocol import Means
+from cyclex.study.policies.protocol import Context, Situation
 from cyclex.study.policies.rollouts import best_opening, list_members
 
 EXACT_MEMBERS = 256
@@ -27,14 +27,15 @@ class Optimal(Adaptive):
 
     uses_sampler = False
     plans_single_targets = True
+    imagined_outcomes = 4
 
-    def __init__(self, means: Means) -> None:
-        super().__init__(replace(means, estimate=estimator("auto", 1, means.rng)))
+    def __init__(self, context: Context) -> None:
+        super().__init__(replace(context, estimate=estimator("auto", 1, context.rng)))
         self._targets: WeakKeyDictionary[Block, int] = WeakKeyDictionary()
 
-    def scores(self, candidates: EquivalenceClass) -> Floats:
-        scores = super().scores(candidates)
-        for block in structure(candidates).blocks:
+    def scores(self, now: Situation) -> Floats:
+        scores = super().scores(now)
+        for block in structure(now.candidates).blocks:
             if block not in self._targets:
                 self._targets[block] = self._best_target(block, scores[block.variables])
             scores[block.variables[self._targets[block]]] += 1
@@ -44,8 +45,8 @@ class Optimal(Adaptive):
         members = list_members(block, max(EXACT_MEMBERS, _MOST_LISTED // block.size))
         if members is not None and len(members) <= EXACT_MEMBERS:
             return DecisionTrees(members).best_target()
-        if _INEXACT not in self.means.notes:
-            self.means.notes.append(_INEXACT)
+        if _INEXACT not in self.context.notes:
+            self.context.notes.append(_INEXACT)
         return int(benefits.argmax()) if members is None else best_opening(members)
 
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 from cyclex.study.equivalence.blocks import Block
+from cyclex.study.equivalence.samplers.weighted import perturbed_matching
 from cyclex.study.equivalence.structure import Structure
 from cyclex.study.numerics.arrays import Floats, Indices
 from cyclex.study.numerics.weight_laws import WeightLaw
 from cyclex.study.policies import size_laws
 from scipy import sparse
-from scipy.optimize import linear_sum_assignment
 
 
 class Posterior:
@@ -25,13 +25,9 @@ class Posterior:
     def _likeliest(
         self, block: Block, likelihoods: Floats, rng: np.random.Generator | None = None
     ) -> Indices:
-        """With `rng`, after adding Gumbel noise. That only approximates a draw, but a Markov chain
-        would stick in sharp peaks. `likelihoods` has a logarithm for each entry of the matrix."""
-        variables = np.arange(block.size).repeat(block.degrees)
-        gains = likelihoods[self._entries(block.rows[block.options], block.variables[variables])]
-        costs = np.full((block.size, block.size), np.inf)
-        costs[variables, block.options] = -gains - (rng.gumbel(size=len(gains)) if rng else 0)
-        return linear_sum_assignment(costs)[1]
+        """With `rng`, nearly a draw. `likelihoods` has a logarithm for each entry of the matrix."""
+        gains = likelihoods[self._entries(block.rows[block.options], block.variables[block.takers])]
+        return perturbed_matching(block, gains, rng) if rng else block.best_matching(gains)
 
     def _entries(self, rows: Indices, variables: Indices) -> Indices:
         """Where the matrix stores these entries."""

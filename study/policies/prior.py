@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from cyclex.study.costs import Costs
 from cyclex.study.equivalence.blocks import Block
 from cyclex.study.equivalence.members import EquivalenceClass, structure
 from cyclex.study.numerics.arrays import Floats, Indices
 from cyclex.study.policies.learnt_law import LearntLaw
 from cyclex.study.policies.posterior import Posterior, StatedLaw
-from cyclex.study.policies.protocol import Means, Policy
+from cyclex.study.policies.protocol import Context, Policy, Situation
 from cyclex.study.policies.small_sets import small_sets
 
 _FEWEST_DRAWS, _MOST_DRAWS = 2, 32
@@ -34,21 +35,22 @@ class _Guess:
 
 class Prior(Policy):
     uses_weights = True
+    imagined_outcomes = 4
 
-    def __init__(self, means: Means) -> None:
-        super().__init__(means)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self._posterior: Posterior | None = None
         self._guesses: WeakKeyDictionary[Block, list[_Guess]] = WeakKeyDictionary()
 
-    def scores(self, candidates: EquivalenceClass) -> Floats:
-        scores = np.full(candidates.variables, -np.inf)
-        for block in structure(candidates).blocks:
+    def scores(self, now: Situation) -> Floats:
+        scores = np.full(now.candidates.variables, -np.inf)
+        for block in structure(now.candidates).blocks:
             if block not in self._guesses:
-                self._guesses[block] = self._guess(candidates, block)
-            scores[block.variables] = _votes(self._guesses[block])
+                self._guesses[block] = self._guess(now.candidates, block)
+            scores[block.variables] = _votes(self._guesses[block]) * self._doubt(block)
         return scores.round(9)
 
-    def overlaps(self, block: Block) -> Floats:
+    def overlaps(self, block: Block, costs: Costs) -> Floats:
         """`v` loses a guess's vote if it shares no smallest set with `u`, or forms a 2-cycle with
         it: an experiment does not tell which of its targets has which row."""
         losses = np.zeros((block.size, block.size))
@@ -58,11 +60,15 @@ class Prior(Policy):
             voted = guess.sets.sum(axis=0) > 0
             apart = (guess.sets.T @ guess.sets == 0) & voted & voted[:, None]
             losses += guess.share * (apart | edges & edges.T)
-        return losses
+        return losses * self._doubt(block)
+
+    def _doubt(self, block: Block) -> Floats | float:
+        """Under a posterior, a variable stays in its block although its row is all but certain."""
+        return 1.0 if block.log_weights is None else block.benefits(self.context.estimate(block))
 
     def _guess(self, candidates: EquivalenceClass, block: Block) -> list[_Guess]:
-        rng = self.means.rng
-        left, law = structure(candidates), self.means.prior
+        rng = self.context.rng
+        left, law = structure(candidates), self.context.prior
         if self._posterior is None:
             self._posterior = StatedLaw(left.matrix, law) if law else LearntLaw(left)
         draws = min(max(_DRAWN_VARIABLES // block.size, _FEWEST_DRAWS), _MOST_DRAWS)
@@ -86,6 +92,6 @@ def _votes(guesses: list[_Guess]) -> Floats:
 
 def _edges(block: Block, member: Indices) -> Indices:
     """A member's graph: a row of causes, and a row of their effects."""
-    causes = np.arange(block.size).repeat(block.degrees)
+    causes = block.takers
     effects = member.argsort()[block.options]
     return np.array([causes, effects])[:, causes != effects]

@@ -5,6 +5,7 @@ from numbers import Integral
 
 import numpy as np
 from cyclex.study.choices import unknown
+from cyclex.study.costs import Costs
 from cyclex.study.equivalence.blocks import Block
 from cyclex.study.ica.protocol import Targets
 from cyclex.study.numerics.arrays import Floats
@@ -31,7 +32,9 @@ def best_target(scores: Floats) -> Targets:
     return (best,) if scores[best] > -np.inf else ()
 
 
-def best_set(rule: int | str, scores: Floats, blocks: Sequence[Block], policy: Policy) -> Targets:
+def best_set(
+    rule: int | str, scores: Floats, blocks: Sequence[Block], policy: Policy, costs: Costs
+) -> Targets:
     """Take variables greedily, and never more than half of a block.
 
     A set and the rest of its block tell the same, so more would be waste. Exactly half leaves no
@@ -41,17 +44,18 @@ def best_set(rule: int | str, scores: Floats, blocks: Sequence[Block], policy: P
     for block in blocks:
         most = 1 if rule == PER_COMPONENT else block.size // 2
         picks += _greedily(
-            block, scores, min(most, rule) if isinstance(rule, int) else most, policy
+            block, scores, min(most, rule) if isinstance(rule, int) else most, policy, costs
         )
-    if isinstance(rule, int):
-        picks = sorted(picks, key=lambda pick: -pick[0])[:rule]
-    return tuple(sorted(variable for _, variable in picks))
+    best_first = costs.affordable([v for _, v in sorted(picks, key=lambda pick: -pick[0])])
+    return tuple(sorted(best_first[: rule if isinstance(rule, int) else None]))
 
 
-def _greedily(block: Block, scores: Floats, most: int, policy: Policy) -> list[tuple[float, int]]:
+def _greedily(
+    block: Block, scores: Floats, most: int, policy: Policy, costs: Costs
+) -> list[tuple[float, int]]:
     """Each pick with its gain. Gains only fall, so the best of all blocks are prefixes."""
     gains = scores[block.variables]
-    overlaps = policy.overlaps(block) if most > 1 else None
+    overlaps = policy.overlaps(block, costs) if most > 1 else None
     picks: list[tuple[float, int]] = []
     while len(picks) < most and (best := best_target(gains)):
         picks.append((float(gains[best]), int(block.variables[best])))

@@ -13,6 +13,7 @@ _ORDER_ATTEMPTS = 32
 # A transition costs about as much as one subset does.
 _CHEAP_SIZE = 12
 _CHEAP_WORK = 2.0**17
+_QUICK_WORK, _QUICK_TRANSITIONS = 2.0**26, 2**21
 
 
 class TooLargeError(ValueError):
@@ -41,6 +42,12 @@ def marginals_if_cheap(block: Block) -> Floats | None:
         return subsets.marginals(block)
     diagram = _diagram_within(block, _CHEAP_WORK, attempts=4)
     return diagram.marginals() if diagram else None
+
+
+def diagram_if_quick(block: Block) -> Diagram | None:
+    """The diagram, if a pass over it takes about a tenth of a second at most."""
+    order = find_order(block, _ORDER_ATTEMPTS, _QUICK_WORK)
+    return build_diagram(block, order, _QUICK_TRANSITIONS) if order else None
 
 
 def diagram_of(block: Block) -> Diagram:

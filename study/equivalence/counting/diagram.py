@@ -28,7 +28,7 @@ class Diagram:
 
     def count(self) -> int:
         """Count modulo enough coprime numbers, and join by the Chinese remainder theorem."""
-        bits = _log_paths(self.fans, self.targets)[0] / math.log(2) + 2
+        bits = self._log_paths()[0] / math.log(2) + 2
         total, product, modulus = 0, 1, 2**62
         while product.bit_length() <= bits:
             modulus -= 1
@@ -39,15 +39,28 @@ class Diagram:
         return total
 
     def marginals(self) -> Floats:
-        log_paths = _log_paths(self.fans, self.targets)
-        return _flows(self.fans, self.targets, self.entries, log_paths, self.entry_count)
+        return self.weighted_marginals(np.zeros(self.entry_count))[0]
+
+    def weighted_marginals(self, log_weights: Floats) -> tuple[Floats, float]:
+        """With the logarithm of all matchings' total weight."""
+        links = self.fans, self.targets, self.entries
+        log_paths = _log_paths(*links, log_weights)
+        return _flows(*links, log_paths, log_weights), log_paths[0]
 
     def tally(self, draws: int, rng: np.random.Generator) -> Indices:
         """How often each entry occurs in `draws` independent, uniform matchings."""
-        log_paths = _log_paths(self.fans, self.targets)
-        return _walks(
-            self.fans, self.targets, self.entries, log_paths, self.entry_count, draws, rng
-        )
+        links = self.fans, self.targets, self.entries
+        return _walks(*links, self._log_paths(), np.zeros(self.entry_count), draws, rng)
+
+    def draw(self, log_weights: Floats, count: int, rng: np.random.Generator) -> Indices:
+        """The entries of `count` independent matchings, each as likely as its weight."""
+        links = self.fans, self.targets, self.entries
+        log_paths = _log_paths(*links, log_weights)
+        walks = (_walks(*links, log_paths, log_weights, 1, rng) for _ in range(count))
+        return np.array([walk.nonzero()[0] for walk in walks])
+
+    def _log_paths(self) -> Floats:
+        return _log_paths(self.fans, self.targets, self.entries, np.zeros(self.entry_count))
 
 
 def build_diagram(block: Block, order: SweepOrder, max_transitions: int) -> Diagram | None:
@@ -130,13 +143,13 @@ def _fill(
 
 
 @compiled
-def _log_paths(fans: Links, targets: Links) -> Floats:
+def _log_paths(fans: Links, targets: Links, entries: Links, log_weights: Floats) -> Floats:
     """The logarithm of the paths from each state to the end: the counts overflow a float."""
     log_paths = np.zeros(len(fans) - 1)
     for state in range(len(log_paths) - 2, -1, -1):
         total = -np.inf
         for link in range(fans[state], fans[state + 1]):
-            total = np.logaddexp(total, log_paths[targets[link]])
+            total = np.logaddexp(total, log_weights[entries[link]] + log_paths[targets[link]])
         log_paths[state] = total
     return log_paths
 
@@ -155,15 +168,16 @@ def _paths_modulo(fans: Links, targets: Links, modulus: int) -> int:
 
 @compiled
 def _flows(
-    fans: Links, targets: Links, entries: Links, log_paths: Floats, entry_count: int
+    fans: Links, targets: Links, entries: Links, log_paths: Floats, log_weights: Floats
 ) -> Floats:
-    shares = np.zeros(entry_count)
+    shares = np.zeros(len(log_weights))
     reach = np.zeros(len(log_paths))
     reach[0] = 1.0
     for state in range(len(reach)):
         if reach[state] > 0:
             for link in range(fans[state], fans[state + 1]):
-                flow = reach[state] * math.exp(log_paths[targets[link]] - log_paths[state])
+                onward = log_weights[entries[link]] + log_paths[targets[link]]
+                flow = reach[state] * math.exp(onward - log_paths[state])
                 reach[targets[link]] += flow
                 shares[entries[link]] += flow
     return shares
@@ -175,11 +189,11 @@ def _walks(
     targets: Links,
     entries: Links,
     log_paths: Floats,
-    entry_count: int,
+    log_weights: Floats,
     draws: int,
     rng: np.random.Generator,
 ) -> Indices:
-    tally = np.zeros(entry_count, np.int64)
+    tally = np.zeros(len(log_weights), np.int64)
     for _ in range(draws):
         state = 0
         while state != len(log_paths) - 1:
@@ -187,7 +201,8 @@ def _walks(
             for link in range(fans[state], fans[state + 1]):
                 # Skipping dead ends keeps rounding from ever choosing one.
                 if luck >= 0 and log_paths[targets[link]] > -np.inf:
-                    luck -= math.exp(log_paths[targets[link]] - log_paths[state])
+                    onward = log_weights[entries[link]] + log_paths[targets[link]]
+                    luck -= math.exp(onward - log_paths[state])
                     chosen = link
             tally[entries[chosen]] += 1
             state = int(targets[chosen])

@@ -20,7 +20,7 @@ def count(block: Block) -> int:
 def marginals(block: Block) -> Floats:
     masks = _masks(block)
     shares = _shares(masks, _beginnings(masks, block.size))
-    return shares[np.arange(block.size).repeat(block.degrees), block.options]
+    return shares[block.takers, block.options]
 
 
 def _masks(block: Block) -> Indices:

@@ -23,7 +23,7 @@ class SweepOrder:
 def find_order(block: Block, attempts: int, max_work: float) -> SweepOrder | None:
     """The best of some greedy orders, or None if each one's work passes `max_work`."""
     by_row = block.options.argsort(kind="stable")
-    takers = np.arange(block.size).repeat(block.degrees)[by_row]
+    takers = block.takers[by_row]
     row_starts = block.options[by_row].searchsorted(np.arange(block.size + 1))
     best = None
     for first in range(0, block.size, -(-block.size // attempts)):

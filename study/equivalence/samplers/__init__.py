@@ -16,6 +16,7 @@ from cyclex.study.equivalence.samplers import (
     own,
     sinkhorn,
     uniform,
+    weighted,
 )
 from cyclex.study.numerics.arrays import Floats
 from cyclex.study.own import OwnFunction
@@ -48,4 +49,10 @@ def estimator(name: str | OwnFunction, draws: int, rng: np.random.Generator) -> 
     sampler = partial(own.marginals, name) if callable(name) else choose("sampler", name, SAMPLERS)
     if not isinstance(draws, Integral) or not 1 <= int(draws) <= MAX_DRAWS:
         raise ValueError(f"draws must be a whole number from 1 to {MAX_DRAWS:,}, not {draws!r}")
-    return lambda block: sampler(block, int(draws), rng)
+
+    def estimate(block: Block) -> Floats:
+        if block.log_weights is None:
+            return sampler(block, int(draws), rng)
+        return weighted.summary(block).marginals  # the samplers know only equal weights
+
+    return estimate

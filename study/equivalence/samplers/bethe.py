@@ -15,11 +15,11 @@ _LEAST_SUM = 1e-6  # where beliefs run to 0 or 1, it keeps the messages finite
 
 
 def marginals(block: Block, draws: int, rng: np.random.Generator) -> Floats:
-    return _propagate(block.starts, block.options)
+    return propagate(block.starts, block.options, np.ones(len(block.options)))
 
 
 @compiled
-def _propagate(starts: Indices, options: Indices) -> Floats:
+def propagate(starts: Indices, options: Indices, weights: Floats) -> Floats:
     size = len(starts) - 1
     shares, offers, needs = np.zeros(len(options)), np.ones(len(options)), np.ones(len(options))
     demand = np.zeros(size)
@@ -31,10 +31,13 @@ def _propagate(starts: Indices, options: Indices) -> Floats:
             span = range(starts[variable], starts[variable + 1])
             total = 0.0
             for entry in span:
-                offers[entry] = 1 / max(demand[options[entry]] - needs[entry], _LEAST_SUM)
+                offers[entry] = weights[entry] / max(
+                    demand[options[entry]] - needs[entry], _LEAST_SUM
+                )
                 total += offers[entry]
             for entry in span:
-                share, need = offers[entry] / total, 1 / max(total - offers[entry], _LEAST_SUM)
+                share = offers[entry] / total
+                need = weights[entry] / max(total - offers[entry], _LEAST_SUM)
                 change = max(change, abs(share - shares[entry]))
                 demand[options[entry]] += need - needs[entry]
                 shares[entry], needs[entry] = share, need

@@ -7,7 +7,7 @@ from cyclex.study.own import OwnFunction, called, square_answer
 
 
 def marginals(function: OwnFunction, block: Block, draws: int, rng: np.random.Generator) -> Floats:
-    entries = block.options, np.arange(block.size).repeat(block.degrees)
+    entries = block.options, block.takers
     allowed = np.zeros((block.size, block.size), bool)
     allowed[entries] = True
     answer = called("sampler", function, allowed.copy(), draws, rng)

@@ -10,13 +10,13 @@ _MAX_ROUNDS = 5000
 
 
 def marginals(block: Block, draws: int, rng: np.random.Generator) -> Floats:
-    return _scale(block.starts, block.options)
+    return scale(block.starts, block.options, np.ones(len(block.options)))
 
 
 @compiled
-def _scale(starts: Indices, options: Indices) -> Floats:
+def scale(starts: Indices, options: Indices, weights: Floats) -> Floats:
     size = len(starts) - 1
-    shares = np.full(len(options), 1.0)
+    shares = weights.copy()
     row_factors = np.full(size, 1.0)
     for _ in range(_MAX_ROUNDS):
         row_sums = np.zeros(size)

@@ -1,13 +1,7 @@
 import numpy as np
 from cyclex.study.equivalence.members import EquivalenceClass
-from cyclex.study.policies import make_policy
 
-from tests.study import brute_force
-
-
-def scores(policy, candidates, seed=0):
-    rng = np.random.default_rng(seed)
-    return make_policy(policy, "auto", 1, "learnt", rng).scores(candidates)
+from tests.study import brute_force, policy_scores
 
 
 def peeled(rows, known):
@@ -28,9 +22,9 @@ def test_published_baselines_only_peel_and_pruned_ones_know_what_is_possible():
         published = peeled(rows, {0: truth[0]})
         pruned = np.where(possible > 1, possible, -np.inf).tolist()
         for suffix, degrees in (("", published), ("-pruned", pruned)):
-            assert scores("max-degree" + suffix, candidates).tolist() == degrees
+            assert policy_scores.of("max-degree" + suffix, candidates).tolist() == degrees
             assert (
-                np.isfinite(scores("random" + suffix, candidates)) == np.isfinite(degrees)
+                np.isfinite(policy_scores.of("random" + suffix, candidates)) == np.isfinite(degrees)
             ).all()
         differ += published != pruned
     assert differ > 10
@@ -38,5 +32,5 @@ def test_published_baselines_only_peel_and_pruned_ones_know_what_is_possible():
 
 def test_random_choices_are_uniform():
     candidates = EquivalenceClass([[1, 1, 0], [1, 1, 1], [0, 1, 1]])
-    choices = [scores("random", candidates, seed).argmax() for seed in range(1500)]
+    choices = [policy_scores.of("random", candidates, seed).argmax() for seed in range(1500)]
     assert np.allclose(np.bincount(choices) / 1500, 1 / 3, atol=0.04)

@@ -11,7 +11,7 @@ from cyclex.study.policies.optimal import EXACT_MEMBERS, best_reward, least_cost
 from cyclex.study.policies.rollouts import list_members
 from hypothesis import given, settings
 
-from tests.study import brute_force
+from tests.study import brute_force, policy_scores
 
 
 def splits(members):
@@ -50,7 +50,7 @@ def play_all(chooser, candidates, budget=math.inf):
     count = candidates.count()
     if count == 1 or not budget:
         return np.array([0, count**2])
-    target = int(chooser.scores(candidates).argmax())
+    target = int(chooser.scores(policy_scores.situation(candidates)).argmax())
     branches = (candidates.given(target, row) for row in candidates.rows_for(target))
     return sum(play_all(chooser, branch, budget - 1) for branch in branches) + np.array([count, 0])
 
@@ -88,7 +88,7 @@ def test_the_policy_reaches_the_least_cost_and_is_never_above_greedy():
         greedy = play_all(policy("adaptive"), candidates)[0]
         assert total == least_total(listed(candidates)) <= greedy
         assert least_cost(candidates) == pytest.approx(total / candidates.count())
-        assert not chooser.means.notes
+        assert not chooser.context.notes
         wins += total < greedy
     assert wins > 10
 
@@ -98,7 +98,7 @@ def test_a_block_near_the_limit_is_solved_exactly():
     chooser = policy("optimal")
     assert len(candidates.blocks()) == 1
     assert play_all(chooser, candidates)[0] == least_total(listed(candidates))
-    assert not chooser.means.notes
+    assert not chooser.context.notes
 
 
 def test_looking_ahead_is_noted_once_and_never_above_greedy(monkeypatch):
@@ -109,7 +109,7 @@ def test_looking_ahead_is_noted_once_and_never_above_greedy(monkeypatch):
         total = play_all(chooser, candidates)[0]
         greedy = play_all(policy("adaptive"), candidates)[0]
         assert total <= greedy
-        assert len(chooser.means.notes) == 1
+        assert len(chooser.context.notes) == 1
         wins += total < greedy
     assert wins > 10
 
@@ -118,8 +118,11 @@ def test_a_block_too_large_to_list_gets_greedys_target_whatever_the_sampler():
     weights = brute_force.random_weights(80, 0.1, np.random.default_rng(0))
     candidates = EquivalenceClass(np.eye(80) - weights)
     chooser = policy("optimal", sampler="exact")
-    assert chooser.scores(candidates).argmax() == candidates.benefits("auto").argmax()
-    assert "not exact" in chooser.means.notes[0]
+    assert (
+        chooser.scores(policy_scores.situation(candidates)).argmax()
+        == candidates.benefits("auto").argmax()
+    )
+    assert "not exact" in chooser.context.notes[0]
 
 
 def test_greedy_keeps_its_guarantee_at_every_budget():

@@ -13,7 +13,7 @@ from scipy import stats
 from scipy.special import softmax
 
 from cyclex.designer import Designer
-from tests.study import brute_force
+from tests.study import brute_force, policy_scores
 
 TRUE_PRIOR = "uniform(0.5, 4)"
 
@@ -24,7 +24,7 @@ def targets(weights, policy="prior", prior="learnt", scramble=0):
     chooser = make_policy(policy, "auto", 1, prior, np.random.default_rng(0))
     chosen = []
     while not candidates.identified:
-        scores = chooser.scores(candidates)
+        scores = chooser.scores(policy_scores.situation(candidates))
         still_open = sorted(variable for block in candidates.blocks() for variable in block)
         assert np.isfinite(scores).nonzero()[0].tolist() == still_open
         chosen.append(int(scores.argmax()))
@@ -79,10 +79,7 @@ def test_the_scales_of_the_rows_play_no_part():
     rows = np.eye(len(weights)) - weights
     scales = np.random.default_rng(0).normal(size=(len(rows), 1)) * 1e3
     first, second = (
-        make_policy("prior", "auto", 1, "learnt", np.random.default_rng(0)).scores(
-            EquivalenceClass(matrix)
-        )
-        for matrix in (rows, rows * scales)
+        policy_scores.of("prior", EquivalenceClass(matrix)) for matrix in (rows, rows * scales)
     )
     assert np.array_equal(first, second)
 
