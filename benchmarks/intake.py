@@ -26,7 +26,7 @@ from cyclex.tasks.runner.backlog import Backlog
 from cyclex.tasks.runner.batch import Batch
 from cyclex.tasks.runner.messages import Finished
 from cyclex.tasks.runner.packing import pack_runs
-from cyclex.tasks.runner.supply import Supply
+from cyclex.tasks.runner.prefetch import Prefetch
 from cyclex.tasks.runner.sweep import run_sweeps
 from cyclex.tasks.spec.grid import Cell, cells
 from cyclex.tasks.spec.presets import presets
@@ -69,8 +69,8 @@ def answers(
             pending.append(backlog.take(tasks))
         batch = pending.popleft()
         pairs = [
-            np.meshgrid([first[stretch.cell.key] for stretch in bundle], bundle[0].trials)
-            for bundle in batch.bundles
+            np.meshgrid([first[item.cell.key] for item in group], group[0].trials)
+            for group in batch.groups
         ]
         starts, indices = np.hstack([np.reshape(pair, (2, -1)) for pair in pairs])
         sources = starts + indices % RECORDED
@@ -87,8 +87,8 @@ def answers(
 
 def stand_in(exchanges: Iterator[tuple[Batch, Finished]], tape: Path) -> Callable[..., Any]:
     def name(batch: Batch) -> tuple[str, int, int]:
-        head = batch.stretches[0]
-        return head.cell.key, head.trials.start, sum(stretch.runs for stretch in batch.stretches)
+        head = batch.ranges[0]
+        return head.cell.key, head.trials.start, sum(item.runs for item in batch.ranges)
 
     places = {}
     with tape.open("wb") as file:
@@ -123,7 +123,7 @@ def main() -> None:
     with (
         tempfile.TemporaryDirectory() as scratch,
         mock.patch("cyclex.tasks.runner.dispatch.entry_point") as entry_point,
-        mock.patch.object(Supply, "tasks", lambda *_: 2 * cores),
+        mock.patch.object(Prefetch, "tasks", lambda *_: 2 * cores),
     ):
         exchanges = answers(grid, recorded, trial_seconds, 2 * cores)
         entry_point.return_value = stand_in(exchanges, Path(scratch, "tape"))

@@ -14,7 +14,7 @@ from cyclex.analysis.publishing import plots
 from cyclex.analysis.topics import requested
 from cyclex.reporting import read_study, vocabulary
 from cyclex.tasks.spec.figures import Figure
-from cyclex.tasks.store.mirror.copies import local_folder
+from cyclex.tasks.store.mirror.download import local_folder
 
 _Path = str | PathLike[str]
 

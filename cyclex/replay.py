@@ -13,7 +13,7 @@ from cyclex.study.equivalence.counting import TooLargeError
 from cyclex.study.equivalence.members import EquivalenceClass
 from cyclex.study.ica import mode_named
 from cyclex.study.ica.protocol import Targets
-from cyclex.tasks.spec.grid import Arm, Cell, cells
+from cyclex.tasks.spec.grid import Arm, Cell
 from cyclex.tasks.spec.own_code.loading import OwnCode, is_same_code, load_function
 from cyclex.tasks.store.manifest import read_manifest
 from cyclex.tasks.store.reading import runs_of_trial
@@ -59,7 +59,7 @@ def replay_trial(
 
 
 def _find(folder: Path, trial_id: str) -> tuple[Cell, int]:
-    grid = cells(read_manifest(folder).spec)
+    grid = read_manifest(folder).cells
     key, _, number = trial_id.rpartition("-")
     for cell in grid:
         if cell.key == key and number.isdecimal() and int(number) < cell.trials:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 from cyclex.study.ica import MODES, mode_named
 from cyclex.study.world.graphs import FAMILIES
 from cyclex.tasks.spec.axes import AXES, Axis
-from cyclex.tasks.spec.grid import cells
 from cyclex.tasks.store.ledger import Ledger
 from cyclex.tasks.store.manifest import read_manifest
 from cyclex.tasks.store.reading import read_runs
@@ -35,7 +34,7 @@ def read_study(folder: Path) -> tuple["pd.DataFrame", "About"]:
     from cyclex.analysis.topics.requested import Request
 
     manifest = read_manifest(folder)
-    grid = Ledger(cells(manifest.spec))
+    grid = Ledger(manifest.cells)
     file = shlex.quote(f"{manifest.name}.toml")
     about = About(
         title=manifest.name,

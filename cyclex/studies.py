@@ -11,12 +11,11 @@ from typing import TYPE_CHECKING
 from cyclex.reporting import report_on
 from cyclex.specs import SpecSource, read_spec
 from cyclex.tasks.runner.sweep import run_sweeps
-from cyclex.tasks.spec.grid import cells
 from cyclex.tasks.spec.parsing import Spec
 from cyclex.tasks.store.ledger import Ledger
 from cyclex.tasks.store.manifest import read_manifest
-from cyclex.tasks.store.mirror.copies import local_folder, mirrored_manifest
-from cyclex.tasks.store.mirror.place import Place, is_uri, without_secrets
+from cyclex.tasks.store.mirror.download import local_folder, mirrored_manifest
+from cyclex.tasks.store.mirror.location import Location, is_uri, without_secrets
 from cyclex.tasks.store.ownership import earlier_study
 from cyclex.tasks.store.reading import read_runs
 
@@ -48,9 +47,9 @@ def run(
     `mirror` is the URI (`file://`, `s3://` or `gs://`) of a second copy, which is kept up to
     date, and from which the runs that `out` lacks are restored.
     """
-    place = None if mirror is None else Place(mirror)
-    parsed, name, folder = locate(spec, out, place)
-    run_sweeps(parsed, folder, name, address=address, workers=workers, retry=retry, mirror=place)
+    location = None if mirror is None else Location(mirror)
+    parsed, name, folder = locate(spec, out, location)
+    run_sweeps(parsed, folder, name, address=address, workers=workers, retry=retry, mirror=location)
     if report:
         report_on(folder)
     return load(folder)
@@ -62,7 +61,7 @@ def load(folder: _Path) -> "pd.DataFrame":
     They are in the order of the spec: by sweep, axes, trial, then policy.
     """
     with local_folder(folder) as path:
-        runs = read_runs(path, Ledger(cells(read_manifest(path).spec)))
+        runs = read_runs(path, Ledger(read_manifest(path).cells))
     return runs.to_pandas(self_destruct=True)
 
 
@@ -84,7 +83,7 @@ def report_on_copy(copy: Path) -> Path:
 
 
 def locate(
-    source: SpecSource, out: _Path | None, mirror: Place | None = None
+    source: SpecSource, out: _Path | None, mirror: Location | None = None
 ) -> tuple[Spec, str, Path]:
     """A study's spec, name and folder."""
     if out is not None and is_uri(out):

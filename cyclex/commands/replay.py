@@ -16,7 +16,7 @@ def replay(
 ) -> None:
     """Run one trial again, step by step, without Ray."""
     from cyclex.replay import replay_trial
-    from cyclex.tasks.store.mirror.copies import local_folder
+    from cyclex.tasks.store.mirror.download import local_folder
 
     with local_folder(folder) as local:
         for line in replay_trial(local, trial_id, policy, sampler, draw):

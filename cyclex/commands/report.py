@@ -12,8 +12,8 @@ def report(
 ) -> None:
     """Write the report of a study, finished or not."""
     from cyclex import studies
-    from cyclex.tasks.store.mirror.copies import local_folder
-    from cyclex.tasks.store.mirror.place import is_uri
+    from cyclex.tasks.store.mirror.download import local_folder
+    from cyclex.tasks.store.mirror.location import is_uri
     from cyclex.tasks.store.reading import survey
 
     with local_folder(folder) as local:

@@ -9,7 +9,7 @@ import typer
 
 if TYPE_CHECKING:
     from cyclex.tasks.spec.parsing import Spec
-    from cyclex.tasks.store.mirror.place import Place
+    from cyclex.tasks.store.mirror.location import Location
 
 
 def run(
@@ -47,17 +47,17 @@ def run(
     from cyclex import studies
     from cyclex.commands.status import describe_runs
     from cyclex.tasks.runner.sweep import run_sweeps
-    from cyclex.tasks.store.mirror.place import Place
+    from cyclex.tasks.store.mirror.location import Location
 
-    place = None if mirror is None else Place(mirror)
-    parsed, name, folder = studies.locate(spec, out, place)
+    location = None if mirror is None else Location(mirror)
+    parsed, name, folder = studies.locate(spec, out, location)
     if dry_run:
-        _dry_run(parsed, folder, workers, retry, place)
+        _dry_run(parsed, folder, workers, retry, location)
         return
     try:
         with redirect_stdout(sys.stderr):  # Ray prints its news of lost nodes
             ledger = run_sweeps(
-                parsed, folder, name, address=address, workers=workers, retry=retry, mirror=place
+                parsed, folder, name, address=address, workers=workers, retry=retry, mirror=location
             )
     except (KeyboardInterrupt, SystemExit) as stop:
         typer.echo(f"Stopped. Finished runs are in {folder}; the same command resumes.", err=True)
@@ -71,19 +71,19 @@ def run(
 
 
 def _dry_run(
-    spec: "Spec", folder: Path, workers: int | None, retry: bool, place: "Place | None"
+    spec: "Spec", folder: Path, workers: int | None, retry: bool, location: "Location | None"
 ) -> None:
-    from cyclex.tasks.runner.allowance import local_cores
     from cyclex.tasks.runner.estimate import estimate
     from cyclex.tasks.runner.progress import duration, note
-    from cyclex.tasks.runner.stock import count_mirrored, take_stock
-    from cyclex.tasks.store.mirror.upkeep import Mirror
+    from cyclex.tasks.runner.resource_limits import local_cores
+    from cyclex.tasks.runner.resume import count_mirrored, count_stored
+    from cyclex.tasks.store.mirror.sync import Mirror
     from cyclex.tasks.store.ownership import earlier_study
 
-    ledger = take_stock(spec, folder, earlier_study(folder), retry, on_damage=lambda _: None)
-    if place:
-        count_mirrored(spec, folder, retry, Mirror(place, folder, ledger, note), ledger)
-    where = f"{folder} or {place}" if place else folder
+    ledger = count_stored(spec, folder, earlier_study(folder), retry, on_damage=lambda _: None)
+    if location:
+        count_mirrored(spec, folder, retry, Mirror(location, folder, ledger, note), ledger)
+    where = f"{folder} or {location}" if location else folder
     typer.echo(f"Trials: {ledger.expected_trials:,}")
     typer.echo(f"Rows: {ledger.expected_runs:,} ({ledger.stored_runs:,} already in {where})")
     if ledger.stored_runs == ledger.expected_runs:

@@ -18,8 +18,8 @@ def status(
     ] = False,
 ) -> None:
     """Show how much of a study is stored, and whether it is running."""
-    from cyclex.tasks.store.mirror.copies import local_folder
-    from cyclex.tasks.store.mirror.place import is_uri
+    from cyclex.tasks.store.mirror.download import local_folder
+    from cyclex.tasks.store.mirror.location import is_uri
     from cyclex.tasks.store.reading import survey
 
     with local_folder(folder) as local:

@@ -11,13 +11,13 @@ GRACE_SECONDS = 3.0  # lets a trial that checks its own limits stop by itself
 
 
 @dataclass(frozen=True)
-class Stretch:
+class TrialRange:
     """Consecutive trials of one cell that need the same arms."""
 
     cell: Cell
     trials: range
     arms: tuple[Arm, ...]
-    last_chance: bool = False  # after a fault; another one becomes a run
+    last_attempt: bool = False  # after a fault; another one becomes a run
     fvs: tuple[int, int, bool] | None = None  # of its one trial's graph, if that is known
 
     @property
@@ -30,37 +30,37 @@ class Stretch:
         return len(self.arms) * self.cell.time_limit + self.cell.fvs_time_limit + GRACE_SECONDS
 
 
-# Stretches of the same trials, in cells that meet the same graphs. They run graph by graph.
-Bundle = list[Stretch]
+# Ranges of the same trials, in cells that meet the same graphs. They run graph by graph.
+GraphGroup = list[TrialRange]
 
 
-def sliced(bundle: Bundle, start: int, stop: int | None = None) -> Bundle:
-    trials = bundle[0].trials[start:stop] if bundle else range(0)
-    return [replace(stretch, trials=trials) for stretch in bundle] if trials else []
+def sliced(group: GraphGroup, start: int, stop: int | None = None) -> GraphGroup:
+    trials = group[0].trials[start:stop] if group else range(0)
+    return [replace(span, trials=trials) for span in group] if trials else []
 
 
 @dataclass(frozen=True)
 class Batch:
-    stretches: list[Stretch]
+    ranges: list[TrialRange]
     seconds: float  # no trial is begun after this long
 
     @cached_property
-    def bundles(self) -> list[Bundle]:
-        groups = groupby(self.stretches, lambda stretch: (stretch.cell.graph_key, stretch.trials))
-        return [list(bundle) for _, bundle in groups]
+    def groups(self) -> list[GraphGroup]:
+        by_graph = groupby(self.ranges, lambda span: (span.cell.graph_key, span.trials))
+        return [list(group) for _, group in by_graph]
 
-    def __iter__(self) -> Iterator[tuple[Stretch, int]]:
-        for bundle in self.bundles:
-            yield from ((stretch, index) for index in bundle[0].trials for stretch in bundle)
+    def __iter__(self) -> Iterator[tuple[TrialRange, int]]:
+        for group in self.groups:
+            yield from ((span, index) for index in group[0].trials for span in group)
 
-    def split(self, count: int) -> tuple[list[Bundle], Bundle, list[Bundle]]:
+    def split(self, count: int) -> tuple[list[GraphGroup], GraphGroup, list[GraphGroup]]:
         """The first `count` trials; the others on the next one's graph; and the rest."""
-        for at, bundle in enumerate(self.bundles):
-            graphs, cells = divmod(count, len(bundle))
-            if graphs < len(bundle[0].trials):
-                current = sliced(bundle, graphs, graphs + 1)
-                before = [*self.bundles[:at], sliced(bundle, 0, graphs), current[:cells]]
-                after = [sliced(bundle, graphs + 1), *self.bundles[at + 1 :]]
+        for at, group in enumerate(self.groups):
+            graphs, cells = divmod(count, len(group))
+            if graphs < len(group[0].trials):
+                current = sliced(group, graphs, graphs + 1)
+                before = [*self.groups[:at], sliced(group, 0, graphs), current[:cells]]
+                after = [sliced(group, graphs + 1), *self.groups[at + 1 :]]
                 return before, current[cells:], after
-            count -= len(bundle) * len(bundle[0].trials)
-        return self.bundles, [], []
+            count -= len(group) * len(group[0].trials)
+        return self.groups, [], []

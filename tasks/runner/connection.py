@@ -9,20 +9,20 @@ from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import ray
-from cyclex.tasks.runner.allowance import local_cores
 from cyclex.tasks.runner.embedded import JOB_SETTINGS, QUIET, embedded
 from cyclex.tasks.runner.internals import patched, ray_constants
-from cyclex.tasks.runner.knocking import knock
+from cyclex.tasks.runner.prefetch import Prefetch
+from cyclex.tasks.runner.probe import probe_cluster
 from cyclex.tasks.runner.progress import note
-from cyclex.tasks.runner.shipping import parcel
-from cyclex.tasks.runner.supply import Supply
+from cyclex.tasks.runner.resource_limits import local_cores
+from cyclex.tasks.runner.runtime_env import py_module
 
 _CLIENT_PORT = 10001
 _SPARE_TASKS = 64  # the autoscaler adds nodes only for tasks that wait
 
 
 @contextmanager
-def ray_session(address: str | None, workers: int | None) -> Iterator[Supply]:
+def ray_session(address: str | None, workers: int | None) -> Iterator[Prefetch]:
     """Be connected to Ray. Yields how many tasks to keep pending there."""
     if ray.is_initialized():
         if address is not None:
@@ -32,13 +32,13 @@ def ray_session(address: str | None, workers: int | None) -> Iterator[Supply]:
             )
         # Tasks pending at an interruption still run, so once there are cores, tasks are few.
         # Cancelling one can abort the whole process, through a race in Ray 2.61.
-        yield Supply(spare=2, most=workers, grows_below=1)
+        yield Prefetch(spare=2, most=workers, grows_below=1)
     elif (chosen := chosen_address(address)) == "local":
         with embedded(workers or local_cores()):
-            yield Supply()
+            yield Prefetch()
     else:
         with _connected(with_port(chosen)):
-            yield Supply(spare=_SPARE_TASKS, most=workers, grows_below=math.inf)
+            yield Prefetch(spare=_SPARE_TASKS, most=workers, grows_below=math.inf)
 
 
 def chosen_address(address: str | None) -> str:
@@ -73,9 +73,9 @@ def _connected(address: str) -> Iterator[None]:
     inherited = os.environ.get("RAY_ADDRESS")
     environment = {"RAY_ADDRESS": None, "RAY_OVERRIDE_JOB_RUNTIME_ENV": "1"}
     try:
-        with patched(os.environ, environment), ray_constants(), parcel() as code:
+        with patched(os.environ, environment), ray_constants(), py_module() as code:
             if JOB_SETTINGS not in os.environ or address != inherited:  # else it runs this job
-                knock(address)
+                probe_cluster(address)
             modules = [*job.get("py_modules", []), str(code)]
             ray.init(address=address, runtime_env={"py_modules": modules}, **QUIET)
     except (OSError, ValueError, RuntimeError, ray.exceptions.RayError) as error:

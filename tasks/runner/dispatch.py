@@ -12,13 +12,13 @@ from cyclex.tasks.runner.backlog import Backlog
 from cyclex.tasks.runner.batch import Batch
 from cyclex.tasks.runner.messages import Fault, Finished
 from cyclex.tasks.runner.packing import pack_batch
+from cyclex.tasks.runner.prefetch import Prefetch, Workload
 from cyclex.tasks.runner.remote import entry_point
-from cyclex.tasks.runner.supply import Supply, Workload
 from ray import exceptions
 
 _RETRIES = 20  # of a batch whose worker or node is lost
 _WAIT_SECONDS = 0.25
-_CENSUS_SECONDS = 2.0
+_RECOUNT_SECONDS = 2.0
 _RESUME = "Once that is mended, the same command resumes."
 _LOST = (
     exceptions.NodeDiedError,
@@ -34,13 +34,13 @@ class Dispatcher:
     def __init__(
         self,
         backlog: Backlog,
-        supply: Supply,
+        prefetch: Prefetch,
         runs: int,
         on_worker: Callable[[str, dict[str, str]], None],
     ) -> None:
         self.cores = 0
         self._backlog = backlog
-        self._supply = supply
+        self._prefetch = prefetch
         self._counted_at = -math.inf
         self._pending: dict[Any, Batch] = {}
         self._workload = Workload(runs)
@@ -67,10 +67,10 @@ class Dispatcher:
             yield None
 
     def _submit(self) -> None:
-        if time.monotonic() - self._counted_at >= _CENSUS_SECONDS:
+        if time.monotonic() - self._counted_at >= _RECOUNT_SECONDS:
             self.cores = int(ray.cluster_resources().get("CPU", 0))
             self._counted_at = time.monotonic()
-        tasks = self._supply.tasks(self.cores, self._workload.usable_cores())
+        tasks = self._prefetch.tasks(self.cores, self._workload.usable_cores())
         while self._backlog and len(self._pending) < tasks:
             batch = self._backlog.take(tasks)
             self._pending[self._task.remote(pack_batch(batch))] = batch

@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any
 
 import ray
-from cyclex.tasks.runner.allowance import local_cores
+from cyclex.tasks.runner.cleanup import Cleanup
 from cyclex.tasks.runner.internals import forget_token, patched, ray_constants
-from cyclex.tasks.runner.janitor import Janitor
 from cyclex.tasks.runner.progress import note
-from cyclex.tasks.runner.shipping import ROOT, ROOT_VARIABLE
+from cyclex.tasks.runner.resource_limits import local_cores
+from cyclex.tasks.runner.runtime_env import ROOT, ROOT_VARIABLE
 
 QUIET: dict[str, Any] = {"logging_level": logging.ERROR, "log_to_driver": False}
 JOB_SETTINGS = "RAY_JOB_CONFIG_JSON_ENV_VAR"
@@ -70,7 +70,7 @@ def embedded(workers: int) -> Iterator[None]:
             f"workers: {workers:,} would swamp this machine's {local_cores()} cores. "
             "Ask for fewer, or give the address of a cluster."
         )
-    with private_home() as home, closing(Janitor(home)) as janitor:
+    with private_home() as home, closing(Cleanup(home)) as cleanup:
         try:
             with loopback_only(home), patched(os.environ, {ROOT_VARIABLE: str(ROOT)}):
                 ray.init(
@@ -81,11 +81,11 @@ def embedded(workers: int) -> Iterator[None]:
                     object_store_memory=(80 + 8 * workers) * _MIB,
                     **QUIET,
                 )
-            janitor.note_processes()
+            cleanup.track_processes()
             _warn_unless_on_loopback()
             yield
         finally:
-            janitor.note_processes()
+            cleanup.track_processes()
             ray.shutdown(wait_for_processes=True)
 
 

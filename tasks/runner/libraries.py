@@ -10,7 +10,7 @@ from cyclex.tasks.versions import DECISIVE, installed_versions
 _CONSEQUENCE = "Runs may differ between the two; the manifest lists both."
 
 
-class VersionWatch:
+class VersionLog:
     """`earlier` holds the versions behind the runs that are stored already."""
 
     def __init__(self, folder: Path, earlier: Mapping[str, list[str]]) -> None:

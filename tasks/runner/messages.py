@@ -22,7 +22,7 @@ class Fault:
 
 
 @dataclass(frozen=True)
-class Refusal:
+class WorkerError:
     """The worker cannot run any trial."""
 
     reason: str

@@ -8,21 +8,21 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from cyclex.tasks.runner.allowance import memory_limits
-from cyclex.tasks.runner.messages import Refusal
-from cyclex.tasks.runner.shipping import (
+from cyclex.tasks.runner.messages import WorkerError
+from cyclex.tasks.runner.resource_limits import memory_limits
+from cyclex.tasks.runner.runtime_env import (
     ROOT,
     ROOT_VARIABLE,
     code_digest,
     missing,
-    parcel_name,
+    module_name,
     pinned_requirements,
 )
 from cyclex.tasks.runner.supervisor import Supervisor
 from cyclex.tasks.versions import installed_versions
 
 _MEMORY_NEARLY_FULL = 0.9  # at 0.95 Ray kills workers, not knowing which trial is to blame
-_MEND = (
+_ADVICE = (
     "Give cyclex the cluster's address, before this process connects to Ray, and it sends its "
     "code along; or install the same cyclex on every node"
 )
@@ -49,7 +49,7 @@ def entry_point() -> Callable[[bytes], Reply]:
     """The Ray task. Being local, it is pickled by value, and so loads whatever the worker has."""
     digest = code_digest()
     driver = (_place(ROOT), digest, installed_versions()["cyclex"], pinned_requirements())
-    parcel, mend, variable = parcel_name(digest), _MEND, ROOT_VARIABLE
+    shipped_name, advice, variable = module_name(digest), _ADVICE, ROOT_VARIABLE
 
     def run_batch(payload: bytes) -> tuple[str, dict[str, str], bytes | str]:
         import importlib.util
@@ -60,18 +60,18 @@ def entry_point() -> Callable[[bytes], Reply]:
 
         if variable in os.environ:  # the working folder may hold another checkout
             root = pathlib.Path(os.environ[variable])
-        elif (shipped := importlib.util.find_spec(parcel)) and shipped.origin:
+        elif (shipped := importlib.util.find_spec(shipped_name)) and shipped.origin:
             root = pathlib.Path(shipped.origin).parent
         elif (installed := importlib.util.find_spec("cyclex")) and installed.origin:
             root = pathlib.Path(installed.origin).parents[1]
         else:
-            return socket.gethostname(), {}, f"cyclex is not installed there. {mend}"
+            return socket.gethostname(), {}, f"cyclex is not installed there. {advice}"
         # Ray puts the driver's folder first on the path, and it may hold a user's `cyclex.py`.
         sys.path.insert(0, str(root))
         try:
             from cyclex.tasks.runner.remote import serve_batch
         except ImportError as error:
-            return f"{socket.gethostname()}:{root}", {}, f"{error}. {mend}"
+            return f"{socket.gethostname()}:{root}", {}, f"{error}. {advice}"
         finally:
             del sys.path[0]
         return serve_batch(driver, payload)
@@ -84,15 +84,15 @@ def serve_batch(driver: tuple[str, str, str, tuple[str, ...]], payload: bytes) -
     if isinstance(supervisor, str):
         return place, versions, supervisor
     outcome = supervisor.run(payload)
-    if not isinstance(outcome, Refusal):
+    if not isinstance(outcome, WorkerError):
         return place, versions, pickle.dumps(outcome)
     if absent := " ".join(missing(_Driver(*driver).pins)):
         return place, versions, f"it lacks libraries. On every node, run `pip install {absent}`"
     return place, versions, outcome.reason
 
 
-def memory_objection(held: int) -> str | None:
-    """Object when memory is nearly full and this trial holds much of a core's share."""
+def out_of_memory(held: int) -> str | None:
+    """A reason to stop, if memory is nearly full and this trial holds much of a core's share."""
     for used, total, cores in memory_limits():
         if used > _MEMORY_NEARLY_FULL * total and held > total / cores / 2:
             return f"out of memory: the trial held {held / 2**30:.1f} of {total / 2**30:.1f} GiB"
@@ -107,13 +107,13 @@ def _worker(driver: _Driver) -> _Worker:
         installed = Path(package.origin).resolve().parents[1]
         if installed != ROOT and code_digest(installed) == driver.digest:
             root = installed  # its kernels may be compiled already
-    place, shipped = _place(root), root.name == parcel_name(driver.digest)
+    place, shipped = _place(root), root.name == module_name(driver.digest)
     if shipped:
         place, versions["cyclex"] = socket.gethostname(), driver.version
     elif place != driver.place and (digest := code_digest(root)) != driver.digest:
         reason = f"its code ({digest}) is not the version that the driver has ({driver.digest})"
-        return _Worker(place, versions, f"{reason}. {_MEND}")
-    return _Worker(place, versions, Supervisor(memory_objection, root, shipped))
+        return _Worker(place, versions, f"{reason}. {_ADVICE}")
+    return _Worker(place, versions, Supervisor(out_of_memory, root, shipped))
 
 
 def _place(root: Path) -> str:

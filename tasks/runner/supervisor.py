@@ -10,8 +10,8 @@ from multiprocessing.connection import Pipe
 from pathlib import Path
 
 import psutil
-from cyclex.tasks.runner.messages import Fault, Finished, Refusal
-from cyclex.tasks.runner.shipping import ROOT
+from cyclex.tasks.runner.messages import Fault, Finished, WorkerError
+from cyclex.tasks.runner.runtime_env import ROOT
 
 ONE_THREAD = dict.fromkeys(
     [
@@ -40,23 +40,23 @@ serve(int(channel), int(ticks))
 
 
 class Supervisor:
-    """`objection` is asked several times a second, with the child's memory in bytes.
+    """`stop_reason` is asked several times a second, with the child's memory in bytes.
 
     If it gives a reason, the trial is ended for that reason. The child runs the code in `root`.
     """
 
     def __init__(
-        self, objection: Callable[[int], str | None], root: Path = ROOT, shipped: bool = False
+        self, stop_reason: Callable[[int], str | None], root: Path = ROOT, shipped: bool = False
     ) -> None:
-        self._objection, self._root, self._shipped = objection, root, shipped
+        self._stop_reason, self._root, self._shipped = stop_reason, root, shipped
         self._child: _Child | None = None
 
-    def run(self, payload: bytes) -> Finished | Fault | Refusal:
+    def run(self, payload: bytes) -> Finished | Fault | WorkerError:
         """Run a pickled batch."""
         for _ in range(_START_ATTEMPTS):
             child = self._child = self._child or _Child(self._root, self._shipped)
             try:
-                answer = child.ask(payload, self._objection)
+                answer = child.ask(payload, self._stop_reason)
             except BaseException:
                 self.close()
                 raise
@@ -66,7 +66,7 @@ class Supervisor:
             if answer.position >= 0:
                 return answer
             reason = answer.reason
-        return Refusal(f"it cannot start a trial ({reason}); see its Ray log")
+        return WorkerError(f"it cannot start a trial ({reason}); see its Ray log")
 
     def close(self) -> None:
         if self._child:
@@ -95,8 +95,8 @@ class _Child:
         os.close(their_ticks)
 
     def ask(
-        self, payload: bytes, objection: Callable[[int], str | None]
-    ) -> Finished | Fault | Refusal:
+        self, payload: bytes, stop_reason: Callable[[int], str | None]
+    ) -> Finished | Fault | WorkerError:
         begun = 0
         with contextlib.suppress(EOFError, OSError, psutil.NoSuchProcess):
             self._channel.send_bytes(payload)
@@ -104,7 +104,7 @@ class _Child:
                 begun += self._new_ticks()
                 if self._process.poll() is not None:  # a process that it forked holds the channel
                     raise EOFError
-                if reason := objection(self._process.memory_info().rss):
+                if reason := stop_reason(self._process.memory_info().rss):
                     return Fault(begun - 1, "error", reason)
             answer = self._channel.recv()
             self._new_ticks()

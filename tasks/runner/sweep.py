@@ -5,15 +5,15 @@ from pathlib import Path
 
 from cyclex.tasks.runner.backlog import Backlog
 from cyclex.tasks.runner.interruption import Interruption
-from cyclex.tasks.runner.libraries import VersionWatch
+from cyclex.tasks.runner.libraries import VersionLog
 from cyclex.tasks.runner.progress import ProgressBar, note
-from cyclex.tasks.runner.stock import restore, take_stock
+from cyclex.tasks.runner.resume import count_stored, restore
 from cyclex.tasks.spec.grid import cells
 from cyclex.tasks.spec.parsing import Spec
 from cyclex.tasks.store.ledger import Ledger
 from cyclex.tasks.store.manifest import write_manifest
-from cyclex.tasks.store.mirror.place import Place
-from cyclex.tasks.store.mirror.upkeep import Mirror
+from cyclex.tasks.store.mirror.location import Location
+from cyclex.tasks.store.mirror.sync import Mirror
 from cyclex.tasks.store.ownership import earlier_study, sole_writer
 from cyclex.tasks.store.parts import PartWriter, drop_retriable_runs, set_aside
 
@@ -26,7 +26,7 @@ def run_sweeps(
     address: str | None = None,
     workers: int | None = None,
     retry: bool = False,
-    mirror: Place | None = None,
+    mirror: Location | None = None,
 ) -> Ledger:
     """Compute the runs of `spec` that `folder` and `mirror` lack."""
     if workers is not None and (not isinstance(workers, int) or workers < 1):
@@ -57,13 +57,13 @@ def _complete(
 ) -> Ledger:
     """Ends early if the mirror, out of reach at first, turns out to hold a study."""
     damaged: list[Path] = []
-    ledger = take_stock(spec, folder, earlier_study(folder), retry, damaged.append)
+    ledger = count_stored(spec, folder, earlier_study(folder), retry, damaged.append)
     for path in damaged:
         fate = "restored or recomputed" if mirror else "recomputed"
         note(f"{path} is damaged: moved to {set_aside(path)}; its runs will be {fate}.")
     if mirror and (restored := restore(spec, folder, retry, mirror, ledger)):
-        note(f"Restored {restored:,} run{'s' * (restored > 1)} from {mirror.place}")
-        ledger = take_stock(spec, folder, earlier_study(folder), retry, damaged.append)
+        note(f"Restored {restored:,} run{'s' * (restored > 1)} from {mirror.location}")
+        ledger = count_stored(spec, folder, earlier_study(folder), retry, damaged.append)
     earlier = earlier_study(folder)
     if retry:
         drop_retriable_runs(folder)
@@ -73,7 +73,7 @@ def _complete(
     if mirror and mirror.reachable:
         mirror.update()
     if unfinished:
-        versions = VersionWatch(folder, earlier.versions if earlier and ledger.stored_runs else {})
+        versions = VersionLog(folder, earlier.versions if earlier and ledger.stored_runs else {})
         _compute(ledger, PartWriter(folder, ledger.enter), address, workers, mirror, versions)
     return ledger
 
@@ -84,7 +84,7 @@ def _compute(
     address: str | None,
     workers: int | None,
     mirror: Mirror | None,
-    versions: VersionWatch,
+    versions: VersionLog,
 ) -> None:
     # Importing Ray takes longer than finding that a study is finished.
     from cyclex.tasks.runner.connection import ray_session
@@ -93,12 +93,12 @@ def _compute(
     with (
         Interruption() as interruption,
         ProgressBar(ledger.stored_runs, ledger.expected_runs) as progress,
-        ray_session(address, workers) as supply,
+        ray_session(address, workers) as prefetch,
         mirror.following() if mirror else nullcontext(),
     ):
         interruption.listen()  # starting Ray replaces the handler of SIGTERM
         runs_left = ledger.expected_runs - ledger.stored_runs
-        dispatcher = Dispatcher(Backlog(ledger), supply, runs_left, versions.note_worker)
+        dispatcher = Dispatcher(Backlog(ledger), prefetch, runs_left, versions.note_worker)
         try:
             for runs in dispatcher:
                 if runs:

@@ -13,7 +13,7 @@ from typing import Any
 
 import pyarrow as pa
 from cyclex.tasks.runner.batch import Batch
-from cyclex.tasks.runner.messages import Finished, Refusal
+from cyclex.tasks.runner.messages import Finished, WorkerError
 from cyclex.tasks.runner.packing import pack_runs
 from cyclex.tasks.store.columns import SCHEMA
 from cyclex.tasks.trial import Run, run_trials
@@ -75,7 +75,7 @@ def serve(channel: int, ticks: int) -> None:
         try:
             batch = pickle.loads(payload)
         except Exception as error:
-            supervisor.send(Refusal(f"it cannot load the study ({error!r})"))
+            supervisor.send(WorkerError(f"it cannot load the study ({error!r})"))
         else:
             supervisor.send(_run(batch, ticks, alarm))
 
@@ -94,11 +94,11 @@ def _run(batch: Batch, ticks: int, alarm: _Alarm) -> Finished:
 
 
 def _trials(batch: Batch, ticks: int, alarm: _Alarm) -> Iterator[list[Run]]:
-    for bundle in batch.bundles:
-        work = [(stretch.cell, stretch.arms) for stretch in bundle]
-        for index in bundle[0].trials:
-            on_one_graph = run_trials(work, index, bundle[0].fvs)
-            for stretch in bundle:
+    for group in batch.groups:
+        work = [(span.cell, span.arms) for span in group]
+        for index in group[0].trials:
+            on_one_graph = run_trials(work, index, group[0].fvs)
+            for span in group:
                 os.write(ticks, b".")
-                alarm.set(stretch.hard_limit)
+                alarm.set(span.hard_limit)
                 yield next(on_one_graph)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from cyclex.tasks.spec.grid import Cell, cells
 from cyclex.tasks.spec.parsing import Spec, restore_spec
 from cyclex.tasks.store.atomic import replace_file
 from cyclex.tasks.versions import installed_versions
@@ -20,6 +21,10 @@ class Manifest:
     name: str
     spec: Spec
     versions: dict[str, list[str]]  # several, after an upgrade or if workers differed
+
+    @property
+    def cells(self) -> list[Cell]:
+        return cells(self.spec)
 
 
 def read_manifest(folder: Path) -> Manifest:

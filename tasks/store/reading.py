@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from cyclex.tasks.spec.grid import cells
 from cyclex.tasks.store.columns import SCHEMA
 from cyclex.tasks.store.ledger import Ledger
 from cyclex.tasks.store.manifest import Manifest, read_manifest
@@ -28,7 +27,7 @@ class Survey:
 def survey(folder: Path) -> Survey:
     manifest = read_manifest(folder)
     running = is_running(folder)
-    ledger = Ledger(cells(manifest.spec))
+    ledger = Ledger(manifest.cells)
     damaged: list[Path] = []
     for _, runs in read_parts(folder, damaged.append):
         ledger.enter(runs)

@@ -30,7 +30,7 @@ def untimed(runs):
 
 def test_cells_share_the_fvs_the_data_and_the_fits_and_no_run_changes():
     family = grid(ica=["fastica", "calibrated"], budget=[0, 1, 5], noise=["mixed", "laplace"])
-    (bundle,) = Backlog(Ledger(family)).take(1).bundles
+    (bundle,) = Backlog(Ledger(family)).take(1).groups
     work = [(stretch.cell, stretch.arms) for stretch in bundle]
     assert len(work) == 12
     with (
@@ -57,7 +57,7 @@ def test_an_fvs_that_used_up_its_batch_is_handed_to_the_other_cells():
         batches.append(backlog.take(4))
     assert len(batches) == 7
     with counted(shared_work, "_solved") as solved:
-        for (later,) in (batch.stretches for batch in batches):
+        for (later,) in (batch.ranges for batch in batches):
             (found,) = run_trials([(later.cell, later.arms)], 0, later.fvs)
             assert found[0]["fvs"] == runs[0]["fvs"] > 0
     assert not solved.called

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from cyclex.tasks.store.atomic import replace_file
 from cyclex.tasks.store.ledger import Ledger
-from cyclex.tasks.store.mirror.place import part_number
+from cyclex.tasks.store.mirror.location import part_number
 from cyclex.tasks.store.parts import RESULTS, part_paths, read_parts
 from numpy.typing import NDArray
 
@@ -21,9 +21,9 @@ def drop_repeats(copy: Path, grid: Ledger, known: Path | None = None) -> None:
     """
     seen = np.zeros(grid.expected_runs, bool)
     for _, keys in read_parts(known, _skip, _KEYS) if known else ():
-        _first_sightings(keys, grid, seen)
+        _first_occurrences(keys, grid, seen)
     for path, runs in read_parts(copy, _skip):
-        fresh = _first_sightings(runs, grid, seen)
+        fresh = _first_occurrences(runs, grid, seen)
         if not fresh.any():
             path.unlink()
         elif not fresh.all():
@@ -52,7 +52,7 @@ def adds_nothing(copy: Path, folder: Path, grid: Ledger) -> bool:
     return not any(read_parts(copy, _skip, _KEYS))
 
 
-def _first_sightings(runs: pa.Table, grid: Ledger, seen: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def _first_occurrences(runs: pa.Table, grid: Ledger, seen: NDArray[np.bool_]) -> NDArray[np.bool_]:
     numbers = grid.run_numbers(runs)
     fresh = (numbers >= 0) & ~seen[numbers]
     seen[numbers[fresh]] = True

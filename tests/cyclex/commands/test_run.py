@@ -88,7 +88,7 @@ def test_a_dry_run_counts_and_times_and_writes_nothing(monkeypatch):
 
 
 def test_a_dry_run_gives_up_on_a_trial_that_takes_too_long(monkeypatch):
-    monkeypatch.setattr(estimate, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(estimate, "TIMEOUT_SECONDS", 0)
     assert "Time: at least" in output("run", "quick", "--dry-run")
     assert not Path("runs", "quick").exists()
 

@@ -21,10 +21,10 @@ def grid(trials):
 def pretend(batch, count, row_seconds=0.05, poisoned=()):
     """What a worker would answer after `count` trials."""
     rows = []
-    for position, (stretch, index) in enumerate(list(batch)[:count]):
-        if any((stretch.cell.trial_id(index), arm.policy) in poisoned for arm in stretch.arms):
+    for position, (span, index) in enumerate(list(batch)[:count]):
+        if any((span.cell.trial_id(index), arm.policy) in poisoned for arm in span.arms):
             return Fault(position, "error", "crashed")
-        rows += failed_runs(stretch.cell, index, stretch.arms, "identified", "")
+        rows += failed_runs(span.cell, index, span.arms, "identified", "")
     packed = pack_runs(pa.Table.from_pylist(rows, SCHEMA))
     return Finished(position + 1, row_seconds * len(rows), packed)
 
@@ -67,10 +67,10 @@ def test_batches_take_the_size_that_fills_their_time():
     backlog = Backlog(grid(1_000_000))
     first = backlog.take(4)
     backlog.settle(first, pretend(first, 99, row_seconds=0.01))
-    rows = sum(stretch.runs for stretch in backlog.take(4).stretches)
+    rows = sum(span.runs for span in backlog.take(4).ranges)
     assert abs(rows - BATCH_SECONDS / 0.01) <= 3
 
 
 def test_a_partial_study_covers_every_cell():
     backlog = Backlog(grid(20))
-    assert len({stretch.cell.key for _ in range(2) for stretch in backlog.take(1).stretches}) == 2
+    assert len({span.cell.key for _ in range(2) for span in backlog.take(1).ranges}) == 2

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import pytest
 import ray
-from cyclex.tasks.runner import internals, knocking
+from cyclex.tasks.runner import internals, probe
 from cyclex.tasks.runner.connection import chosen_address, ray_session, with_port
 from cyclex.tasks.runner.embedded import loopback_only, private_home
 from cyclex.tasks.runner.messages import Finished
-from cyclex.tasks.runner.supply import Supply, Workload
+from cyclex.tasks.runner.prefetch import Prefetch, Workload
 
 import cyclex
 
@@ -47,8 +47,8 @@ def test_ray_address_is_heeded_aloud(monkeypatch, capsys, inherited, given, chos
     ],
 )
 def test_an_open_port_that_is_not_ray_s_is_refused(monkeypatch, answer, reason):
-    monkeypatch.setattr(knocking, "CONNECT_SECONDS", 1.0)
-    monkeypatch.setattr(knocking, "ANSWER_SECONDS", 1.0)
+    monkeypatch.setattr(probe, "CONNECT_SECONDS", 1.0)
+    monkeypatch.setattr(probe, "ANSWER_SECONDS", 1.0)
     monkeypatch.setattr(ray, "init", lambda **_: pytest.fail("Ray would hang"))
     with (
         private_home() as home,
@@ -76,13 +76,13 @@ def test_a_client_s_address_gets_the_usual_port():
 
 
 def test_an_empty_cluster_is_asked_for_what_the_study_can_use():
-    supply, large = Supply(spare=64, grows_below=float("inf")), Workload(100_000)
-    assert supply.tasks(0, large.usable_cores()) == 1_000
-    assert supply.tasks(0, Workload(100).usable_cores()) == 64
+    prefetch, large = Prefetch(spare=64, grows_below=float("inf")), Workload(100_000)
+    assert prefetch.tasks(0, large.usable_cores()) == 1_000
+    assert prefetch.tasks(0, Workload(100).usable_cores()) == 64
     large.note(1_000, Finished(1_000, 100.0, b""))  # 9,900 s remain
-    assert supply.tasks(16, large.usable_cores()) == 330
-    assert Supply(most=5, grows_below=1).tasks(0, 330) == 5
-    assert Supply(spare=2, grows_below=1).tasks(16, 330) == 32
+    assert prefetch.tasks(16, large.usable_cores()) == 330
+    assert Prefetch(most=5, grows_below=1).tasks(0, 330) == 5
+    assert Prefetch(spare=2, grows_below=1).tasks(16, 330) == 32
 
 
 def test_no_private_name_of_ray_is_imported():

@@ -1,11 +1,11 @@
-from cyclex.tasks.runner.libraries import VersionWatch
+from cyclex.tasks.runner.libraries import VersionLog
 from cyclex.tasks.store.manifest import read_manifest
 from cyclex.tasks.versions import installed_versions
 
 
 def test_a_worker_s_other_library_is_recorded_and_named_once(make_spec, blank_runs, store, capsys):
     folder, own = store(make_spec(), blank_runs(make_spec())), installed_versions()
-    watch = VersionWatch(folder, read_manifest(folder).versions)
+    watch = VersionLog(folder, read_manifest(folder).versions)
     watch.note_worker("a", own)
     watch.note_worker("b", own | {"pyarrow": "1.0"})
     for node in "cd":
@@ -18,6 +18,6 @@ def test_a_worker_s_other_library_is_recorded_and_named_once(make_spec, blank_ru
 
 
 def test_an_upgrade_since_the_stored_rows_is_named(tmp_path, capsys):
-    VersionWatch(tmp_path, {"scipy": ["1.0"], "ray": ["1.0"]})
+    VersionLog(tmp_path, {"scipy": ["1.0"], "ray": ["1.0"]})
     errors = capsys.readouterr().err
     assert f"come from scipy 1.0 (now {installed_versions()['scipy']})." in errors

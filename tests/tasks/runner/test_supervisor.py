@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 from cyclex.tasks.runner import remote
-from cyclex.tasks.runner.batch import Batch, Stretch
-from cyclex.tasks.runner.messages import Fault, Refusal
+from cyclex.tasks.runner.batch import Batch, TrialRange
+from cyclex.tasks.runner.messages import Fault, WorkerError
 from cyclex.tasks.runner.packing import unpack_runs
 from cyclex.tasks.runner.supervisor import Supervisor
 from cyclex.tasks.spec.grid import Arm, cells
@@ -16,62 +16,62 @@ from cyclex.specs import read_spec
 
 @pytest.fixture(scope="module")
 def supervisor():
-    with closing(Supervisor(remote.memory_objection)) as shared:
+    with closing(Supervisor(remote.out_of_memory)) as shared:
         yield shared
 
 
 @pytest.fixture
-def stretch(monkeypatch):
+def item(monkeypatch):
     monkeypatch.chdir(Path(__file__).parent)
 
     def make(policy, trials=1, **limits):
         sweep = {"name": "a", "trials": trials, "nodes": 6, "density": 0.9, "policy": policy}
         (cell,) = cells(read_spec({"sweep": [sweep | limits]}))
-        return Stretch(cell, range(trials), cell.arms)
+        return TrialRange(cell, range(trials), cell.arms)
 
     return make
 
 
-def ask(supervisor, *stretches, seconds=math.inf):
-    return supervisor.run(cloudpickle.dumps(Batch(list(stretches), seconds)))
+def ask(supervisor, *ranges, seconds=math.inf):
+    return supervisor.run(cloudpickle.dumps(Batch(list(ranges), seconds)))
 
 
-def test_a_batch_stops_when_its_time_is_up(supervisor, stretch):
-    assert ask(supervisor, stretch("random", 5), seconds=0).trials == 1
-    assert ask(supervisor, stretch("random", 5)).trials == 5
+def test_a_batch_stops_when_its_time_is_up(supervisor, item):
+    assert ask(supervisor, item("random", 5), seconds=0).trials == 1
+    assert ask(supervisor, item("random", 5)).trials == 5
 
 
-def test_trials_have_one_blas_thread(supervisor, stretch):
+def test_trials_have_one_blas_thread(supervisor, item):
     def tell_threads(candidates, rng):
         from threadpoolctl import threadpool_info
 
         raise RuntimeError({pool["num_threads"] for pool in threadpool_info()})
 
     arms = (Arm("own", function=tell_threads),)
-    answer = ask(supervisor, Stretch(stretch("random").cell, range(1), arms))
+    answer = ask(supervisor, TrialRange(item("random").cell, range(1), arms))
     assert unpack_runs(answer.runs)["message"][0].as_py() == "RuntimeError: {1}"
 
 
 def test_a_batch_that_cannot_be_loaded_is_no_trial_s_fault(supervisor):
     answer = supervisor.run(b"cabsent_module\npolicy\n.")
-    assert isinstance(answer, Refusal)
+    assert isinstance(answer, WorkerError)
     assert "absent_module" in answer.reason
 
 
-def test_a_crash_is_pinned_on_its_trial(supervisor, stretch):
-    answer = ask(supervisor, stretch("random", 3), stretch("faulty:crash"), stretch("random"))
+def test_a_crash_is_pinned_on_its_trial(supervisor, item):
+    answer = ask(supervisor, item("random", 3), item("faulty:crash"), item("random"))
     assert (answer.position, answer.status) == (3, "error")
     assert "Segmentation fault" in answer.reason
 
 
-def test_a_hang_in_native_code_is_a_timeout(supervisor, stretch):
-    hang = stretch("faulty:hang", time_limit=0.01, fvs_time_limit=0)
-    answer = ask(supervisor, stretch("random", 2), hang)
+def test_a_hang_in_native_code_is_a_timeout(supervisor, item):
+    hang = item("faulty:hang", time_limit=0.01, fvs_time_limit=0)
+    answer = ask(supervisor, item("random", 2), hang)
     assert (answer.position, answer.status) == (2, "timeout")
 
 
-def test_a_trial_that_fills_a_small_node_is_ended(supervisor, stretch, monkeypatch):
+def test_a_trial_that_fills_a_small_node_is_ended(supervisor, item, monkeypatch):
     monkeypatch.setattr(remote, "memory_limits", lambda: [(2**30 + 2**28, 2**30 + 2**28, 1)])
-    answer = ask(supervisor, stretch("random"), stretch("faulty:hoard"))
+    answer = ask(supervisor, item("random"), item("faulty:hoard"))
     assert answer == Fault(1, "error", answer.reason)
     assert "out of memory" in answer.reason

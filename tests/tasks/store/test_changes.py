@@ -1,12 +1,12 @@
 import re
 
 import pytest
-from cyclex.tasks.runner.sweep import run_sweeps, take_stock
+from cyclex.tasks.runner.sweep import count_stored, run_sweeps
 from cyclex.tasks.store.manifest import read_manifest
 
 
-def stock(spec, folder, retry=False):
-    return take_stock(spec, folder, read_manifest(folder), retry, on_damage=print)
+def count(spec, folder, retry=False):
+    return count_stored(spec, folder, read_manifest(folder), retry, on_damage=print)
 
 
 @pytest.mark.parametrize(
@@ -22,7 +22,7 @@ def stock(spec, folder, retry=False):
 )
 def test_a_wider_spec_keeps_every_stored_row(make_spec, blank_runs, store, wider, new_rows):
     folder = store(make_spec(), blank_runs(make_spec()))
-    ledger = stock(make_spec(**wider), folder)
+    ledger = count(make_spec(**wider), folder)
     assert (ledger.stored_runs, ledger.expected_runs) == (16, 16 + new_rows)
 
 
@@ -49,7 +49,7 @@ def test_a_conflict_is_named_and_changes_nothing(make_spec, blank_runs, store, c
 
 def test_what_has_no_rows_yet_may_be_dropped(make_spec, blank_runs, store):
     narrow = make_spec(trials=2, nodes=4, policy="random")
-    assert stock(narrow, store(make_spec(), blank_runs(narrow))).stored_runs == 2
+    assert count(narrow, store(make_spec(), blank_runs(narrow))).stored_runs == 2
 
 
 @pytest.mark.parametrize("status", ["identified", "error"])
@@ -63,6 +63,6 @@ def test_a_policy_may_be_edited_only_to_retry_all_its_rows(
     (tmp_path / "mine.py").write_text("def pick(candidates, rng): return 1")
     edited = make_spec(policy="mine:pick")
     with pytest.raises(ValueError, match="the file of policy 'mine:pick' has changed"):
-        stock(edited, folder, retry=status == "identified")
+        count(edited, folder, retry=status == "identified")
     if status == "error":
-        assert stock(edited, folder, retry=True).stored_runs == 0
+        assert count(edited, folder, retry=True).stored_runs == 0

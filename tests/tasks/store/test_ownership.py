@@ -41,8 +41,8 @@ def test_a_file_is_not_a_folder(tmp_path, make_spec):
 
 def test_a_newer_format_is_refused_by_name(make_spec, blank_runs, store):
     manifest = store(make_spec(), blank_runs(make_spec())) / "manifest.json"
-    assert json.loads(manifest.read_text())["format_version"] == 2
-    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"format_version": 3}))
+    assert json.loads(manifest.read_text())["format_version"] == 3
+    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"format_version": 4}))
     with pytest.raises(ValueError, match=r"format version 4.*Upgrade"):
         run_sweeps(make_spec(), manifest.parent, "mine")
 

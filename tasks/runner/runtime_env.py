@@ -12,7 +12,7 @@ from pathlib import Path
 import cyclex
 
 ROOT = Path(cyclex.__file__).resolve().parents[1]  # the folder that holds the package
-ROOT_VARIABLE = "CYCLEX_DRIVER_ROOT"  # set for the workers of an embedded Ray, which need no parcel
+ROOT_VARIABLE = "CYCLEX_DRIVER_ROOT"  # for the workers of an embedded Ray, which are sent no code
 _SUBPACKAGES = ("analysis", "study", "tasks")
 
 
@@ -40,15 +40,15 @@ def code_digest(root: Path = ROOT) -> str:
     return digest.hexdigest()[:12]
 
 
-def parcel_name(digest: str) -> str:
+def module_name(digest: str) -> str:
     return f"cyclex_{digest}"
 
 
 @contextmanager
-def parcel() -> Iterator[Path]:
+def py_module() -> Iterator[Path]:
     """Our package inside another, so that a worker's own installation cannot hide it."""
     with tempfile.TemporaryDirectory(prefix="cyclex-") as scratch:
-        folder = Path(scratch, parcel_name(code_digest()))
+        folder = Path(scratch, module_name(code_digest()))
         for name, path in package_files().items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, folder / name)

@@ -10,9 +10,9 @@ from urllib.parse import urlsplit
 CONNECT_SECONDS = 10.0
 ANSWER_SECONDS = 30.0
 # How every client of gRPC begins, and the kind of frame with which every server does (RFC 9113).
-_GREETING = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n" + bytes([0, 0, 0, 4, 0, 0, 0, 0, 0])
+_PREFACE = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n" + bytes([0, 0, 0, 4, 0, 0, 0, 0, 0])
 _SETTINGS = b"\x04"
-_REHEARSAL = """
+_CONNECT = """
 import os, sys, ray
 print(flush=True)
 ray.init(address=sys.argv[1], log_to_driver=False)
@@ -21,14 +21,14 @@ os._exit(0)
 """
 
 
-def knock(address: str) -> None:
+def probe_cluster(address: str) -> None:
     if address != "auto":
-        _greet(address)
+        _handshake(address)
     if "://" not in address:  # Ray's client gives up by itself
-        _rehearse(address)
+        _connect_in_child(address)
 
 
-def _greet(address: str) -> None:
+def _handshake(address: str) -> None:
     parts = urlsplit(address if "://" in address else f"//{address}")
     if parts.scheme in ("http", "https"):
         raise ValueError("that is an address for `ray job submit`")
@@ -38,16 +38,16 @@ def _greet(address: str) -> None:
         if os.environ.get("RAY_USE_TLS", "0").lower() in ("1", "true"):
             return
         with contextlib.suppress(OSError), connection.makefile("rb") as answer:
-            connection.sendall(_GREETING)
+            connection.sendall(_PREFACE)
             if answer.read(4)[3:] == _SETTINGS:
                 return
     raise ValueError("its port is open, but what listens there does not answer as Ray does")
 
 
-def _rehearse(address: str) -> None:
+def _connect_in_child(address: str) -> None:
     """Connect from a process that can be ended. If it fails, the real attempt will say why."""
     with subprocess.Popen(
-        [sys.executable, "-P", "-c", _REHEARSAL, address],
+        [sys.executable, "-P", "-c", _CONNECT, address],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,

@@ -17,12 +17,12 @@ from cyclex.tasks.store.manifest import (
     write_manifest,
 )
 from cyclex.tasks.store.mirror.merging import drop_repeats, merge
-from cyclex.tasks.store.mirror.upkeep import Mirror
+from cyclex.tasks.store.mirror.sync import Mirror
 from cyclex.tasks.store.ownership import earlier_study
 from cyclex.tasks.store.parts import read_parts, without_retriable_runs
 
 
-def take_stock(
+def count_stored(
     spec: Spec,
     folder: Path,
     earlier: Manifest | None,
@@ -48,7 +48,7 @@ def count_mirrored(spec: Spec, folder: Path, retry: bool, mirror: Mirror, ledger
     """Enter in `ledger` the runs that would be restored, and change nothing."""
     with mirror.taken() as copy:
         if copy:
-            take_stock(spec, copy, read_manifest(copy), retry, lambda _: None)
+            count_stored(spec, copy, read_manifest(copy), retry, lambda _: None)
             drop_repeats(copy, ledger, folder)
             for _, runs in read_parts(copy, lambda _: None):
                 ledger.enter(without_retriable_runs(runs) if retry else runs)
@@ -58,13 +58,13 @@ def restore(spec: Spec, folder: Path, retry: bool, mirror: Mirror, grid: Ledger)
     """Fetch the runs that only the mirror holds. Returns how many there were."""
 
     def tell_of_damage(path: Path) -> None:
-        note(f"{path.name} is damaged in the mirror {mirror.place}, and will be replaced.")
+        note(f"{path.name} is damaged in the mirror {mirror.location}, and will be replaced.")
 
     with mirror.taken() as copy:
         if copy is None:
             return 0
         theirs, ours = read_manifest(copy), earlier_study(folder)
-        take_stock(spec, copy, theirs, retry, tell_of_damage)  # refuses another study
+        count_stored(spec, copy, theirs, retry, tell_of_damage)  # refuses another study
         if ours is None:
             replace_file(folder / MANIFEST, (copy / MANIFEST).read_bytes())
         elif (copy / MANIFEST).read_bytes() != (folder / MANIFEST).read_bytes():

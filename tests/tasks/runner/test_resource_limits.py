@@ -3,7 +3,7 @@
 import os
 
 import pytest
-from cyclex.tasks.runner import allowance, remote
+from cyclex.tasks.runner import remote, resource_limits
 
 MIB = 2**20
 JOB = "system.slice/slurmstepd.scope/job_7"
@@ -15,13 +15,13 @@ def groups(tmp_path, monkeypatch):
         for name, text in {"cgroup": membership, **files}.items():
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_text(f"{text}\n")
-        allowance._limited_groups.cache_clear()
+        resource_limits._limited_groups.cache_clear()
 
-    monkeypatch.setattr(allowance, "MEMBERSHIP", tmp_path / "cgroup")
-    monkeypatch.setattr(allowance, "GROUPS", tmp_path)
+    monkeypatch.setattr(resource_limits, "MEMBERSHIP", tmp_path / "cgroup")
+    monkeypatch.setattr(resource_limits, "GROUPS", tmp_path)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
     yield lay_out
-    allowance._limited_groups.cache_clear()
+    resource_limits._limited_groups.cache_clear()
 
 
 def slurm_v2(cache):
@@ -44,10 +44,10 @@ def docker_v1(cache):
 @pytest.mark.parametrize("layout", [slurm_v2, docker_v1])
 def test_the_guard_heeds_a_group_s_limit(groups, layout):
     groups(*layout(cache=0))
-    assert remote.memory_objection(512 * MIB) == "out of memory: the trial held 0.5 of 1.0 GiB"
-    assert remote.memory_objection(50 * MIB) is None  # less than half of a core's share
+    assert remote.out_of_memory(512 * MIB) == "out of memory: the trial held 0.5 of 1.0 GiB"
+    assert remote.out_of_memory(50 * MIB) is None  # less than half of a core's share
     groups(*layout(cache=400 * MIB))
-    assert remote.memory_objection(512 * MIB) is None
+    assert remote.out_of_memory(512 * MIB) is None
 
 
 @pytest.mark.parametrize(
@@ -62,9 +62,9 @@ def test_the_guard_heeds_a_group_s_limit(groups, layout):
 )
 def test_cores_are_the_least_of_the_quota_and_the_affinity(groups, membership, files, cores):
     groups(membership, files)
-    assert allowance.local_cores() == cores
+    assert resource_limits.local_cores() == cores
 
 
 def test_without_groups_the_machine_is_the_limit(groups):
-    assert allowance.local_cores() == 8
-    assert len(list(allowance.memory_limits())) == 1
+    assert resource_limits.local_cores() == 8
+    assert len(list(resource_limits.memory_limits())) == 1

@@ -17,12 +17,12 @@ _URI = re.compile(r"([A-Za-z][A-Za-z0-9+.-]+)://(.*)", re.DOTALL)
 _PART = re.compile(r"part-(\d+)\.parquet")
 _FORMS = "file:///FOLDER, s3://BUCKET/FOLDER or gs://BUCKET/FOLDER"
 _READ_ATTEMPTS = 3
-_S3_SILENCE_SECONDS = 10
+_S3_TIMEOUT_SECONDS = 10
 _GS_RETRY_SECONDS = 15  # its client would keep trying for 15 minutes
 
 
-def is_uri(place: str | os.PathLike[str]) -> bool:
-    return bool(_URI.fullmatch(os.fspath(place)))
+def is_uri(location: str | os.PathLike[str]) -> bool:
+    return bool(_URI.fullmatch(os.fspath(location)))
 
 
 def without_secrets(uri: str) -> str:
@@ -34,7 +34,7 @@ def part_number(name: str) -> int:
     return int(Path(name).stem.removeprefix("part-"))
 
 
-class Place:
+class Location:
     """Files are named as in a study's folder. `OSError` means that it is out of reach."""
 
     def __init__(self, uri: str | os.PathLike[str]) -> None:
@@ -55,7 +55,7 @@ class Place:
         return without_secrets(self._uri)
 
     def sizes(self) -> dict[str, int]:
-        """The study's files. Refuses a place that holds something else."""
+        """The study's files. Refuses a location that holds something else."""
         system, root = self._opened
         if self.folder and self.folder.is_file():
             raise ValueError(f"{self} is a file. A mirror needs a folder of its own.")
@@ -112,16 +112,16 @@ class Place:
         except pa.ArrowException as error:
             reason = str(error).replace(self._uri, str(self))
             raise ValueError(f"Cannot use {self}: {reason}") from None
-        return _impatient(system), root.rstrip("/")
+        return _with_timeouts(system), root.rstrip("/")
 
 
-def _impatient(system: fs.FileSystem) -> fs.FileSystem:
+def _with_timeouts(system: fs.FileSystem) -> fs.FileSystem:
     """A silent S3 server would hold each request for 100 s, and a URI cannot say otherwise."""
     match system.type_name, system.__reduce__():
         case "s3", (_, (dict(options),)):
             limits = {
-                "connect_timeout": _S3_SILENCE_SECONDS,
-                "request_timeout": _S3_SILENCE_SECONDS,
+                "connect_timeout": _S3_TIMEOUT_SECONDS,
+                "request_timeout": _S3_TIMEOUT_SECONDS,
                 "retry_strategy": fs.AwsStandardS3RetryStrategy(max_attempts=2),
             }
             if "allow_delayed_open" in options:  # one request, so a kill leaves nothing behind

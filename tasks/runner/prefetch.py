@@ -14,7 +14,7 @@ _MOST_WAITING = 1_000  # all that Ray's autoscaler looks at
 
 
 @dataclass(frozen=True)
-class Supply:
+class Prefetch:
     spare: int = 1
     most: int | None = None
     grows_below: float = 0  # a cluster with fewer cores is asked for all that the study can use

@@ -1,8 +1,8 @@
 import socket
 
 import pytest
-from cyclex.tasks.store.mirror import place
-from cyclex.tasks.store.mirror.place import Place, without_secrets
+from cyclex.tasks.store.mirror import location
+from cyclex.tasks.store.mirror.location import Location, without_secrets
 
 import cyclex
 
@@ -19,7 +19,7 @@ def test_a_malformed_uri_is_refused_before_anything_is_written(tmp_path, uri):
 def test_a_folder_may_be_spelt_in_several_ways(tmp_path):
     folder = tmp_path / "my é#1?"
     for spelling in (folder, folder.name, folder.as_uri(), f"file://localhost{folder}/"):
-        assert Place(spelling).folder == folder
+        assert Location(spelling).folder == folder
 
 
 @pytest.mark.parametrize(
@@ -41,11 +41,11 @@ def test_a_mirror_lies_apart_from_its_folder(mirror):
 
 
 def test_a_silent_server_is_given_up_on_after_two_requests(s3, monkeypatch):
-    monkeypatch.setattr(place, "_S3_SILENCE_SECONDS", 1)
+    monkeypatch.setattr(location, "_S3_TIMEOUT_SECONDS", 1)
     with socket.create_server(("127.0.0.1", 0)) as silent:
         uri = s3.new_uri().replace(f":{s3.server.port}", f":{silent.getsockname()[1]}")
         with pytest.raises(OSError, match="Timeout"):
-            Place(uri).sizes()
+            Location(uri).sizes()
         silent.setblocking(False)
         for _ in range(2):
             silent.accept()[0].close()

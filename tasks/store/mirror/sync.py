@@ -10,9 +10,9 @@ from typing import NamedTuple, Self
 
 from cyclex.tasks.store.ledger import Ledger
 from cyclex.tasks.store.manifest import MANIFEST
-from cyclex.tasks.store.mirror.copies import download, temporary_copy
+from cyclex.tasks.store.mirror.download import download, temporary_copy
+from cyclex.tasks.store.mirror.location import Location, part_number
 from cyclex.tasks.store.mirror.merging import adds_nothing
-from cyclex.tasks.store.mirror.place import Place, part_number
 from cyclex.tasks.store.parts import part_paths
 
 UPDATE_SECONDS = 15.0
@@ -32,12 +32,12 @@ class Mirror:
     """Nothing is written to it until it is found empty, or its runs have been `taken`."""
 
     def __init__(
-        self, place: Place, folder: Path, grid: Ledger, tell: Callable[[str], None]
+        self, location: Location, folder: Path, grid: Ledger, tell: Callable[[str], None]
     ) -> None:
-        here, there = folder.resolve(), place.folder
+        here, there = folder.resolve(), location.folder
         if there and (there.is_relative_to(here) or here.is_relative_to(there)):
-            raise ValueError(f"The mirror {place} and the folder {folder} must lie apart.")
-        self.place = place
+            raise ValueError(f"The mirror {location} and the folder {folder} must lie apart.")
+        self.location = location
         self.reachable = True
         self.has_news = False  # it answered late, and holds a study
         self._folder, self._grid, self._tell = folder, grid, tell
@@ -50,10 +50,10 @@ class Mirror:
     def taken(self) -> Iterator[Path | None]:
         """A copy of the mirror, if there is one to be had, for the block to check and merge."""
         self.has_news, self._takings = False, self._takings + 1
-        with temporary_copy(self.place) as copy:
+        with temporary_copy(self.location) as copy:
             files: dict[str, _File | None] | None = None
             with self._warning_if_unreachable():
-                names = download(self.place, copy)
+                names = download(self.location, copy)
                 files = {name: _File.of((copy / name).read_bytes()) for name in names}
             yield copy if files else None
             self._files, self._stamps = files, {}
@@ -61,9 +61,9 @@ class Mirror:
     def update(self) -> None:
         """Send what has changed. If the mirror is out of reach, warn, and leave it for later."""
         with self._warning_if_unreachable():
-            sizes = self.place.sizes()
+            sizes = self.location.sizes()
             if self._files is None and sizes:
-                self.place.read(MANIFEST)  # a store may allow listing alone
+                self.location.read(MANIFEST)  # a store may allow listing alone
                 self.has_news = True
                 return
             files = self._files or {}
@@ -72,7 +72,7 @@ class Mirror:
                 file and file.size != sizes[name] for name, file in files.items()
             ):
                 raise ValueError(
-                    f"Another run is writing to the mirror {self.place}. Stop one of the two. "
+                    f"Another run is writing to the mirror {self.location}. Stop one of the two. "
                     f"The runs of this one are in {self._folder}, and the same command resumes."
                 )
             # Runs only ever move to later parts, so in this order the mirror never lacks one.
@@ -120,16 +120,16 @@ class Mirror:
             return False
         if (ours := _File.of(content)) != files.get(name):
             files[name] = None
-            self.place.write(name, content)
+            self.location.write(name, content)
         files[name], self._stamps[name] = ours, stamp
         return True
 
     def _delete_if_redundant(self, name: str) -> None:
-        with temporary_copy(self.place) as copy:
+        with temporary_copy(self.location) as copy:
             (copy / name).parent.mkdir()
-            (copy / name).write_bytes(self.place.read(name))
+            (copy / name).write_bytes(self.location.read(name))
             if adds_nothing(copy, self._folder, self._grid):
-                self.place.delete(name)
+                self.location.delete(name)
 
     @contextmanager
     def _warning_if_unreachable(self) -> Iterator[None]:
@@ -138,13 +138,14 @@ class Mirror:
         except OSError as error:
             if self.reachable:
                 self._tell(
-                    f"Warning: cannot reach the mirror {self.place} ({error.__cause__ or error}). "
+                    f"Warning: cannot reach the mirror {self.location} "
+                    f"({error.__cause__ or error}). "
                     "The run goes on, and the mirror will catch up."
                 )
             self.reachable = False
         else:
             if not self.reachable:
-                self._tell(f"The mirror {self.place} can be reached again.")
+                self._tell(f"The mirror {self.location} can be reached again.")
             self.reachable = True
 
 

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from cyclex.tasks.spec.grid import cells
 from cyclex.tasks.store.ledger import Ledger
 from cyclex.tasks.store.manifest import MANIFEST, Manifest, read_manifest
+from cyclex.tasks.store.mirror.location import Location, is_uri
 from cyclex.tasks.store.mirror.merging import drop_repeats
-from cyclex.tasks.store.mirror.place import Place, is_uri
 
 
 @contextmanager
@@ -19,42 +18,42 @@ def local_folder(study: str | os.PathLike[str]) -> Iterator[Path]:
     if not is_uri(study):
         yield Path(study).expanduser()
         return
-    place = Place(study)
-    with temporary_copy(place) as copy:
+    location = Location(study)
+    with temporary_copy(location) as copy:
         try:
-            found = download(place, copy)
+            found = download(location, copy)
         except OSError as error:
-            raise OSError(f"Cannot read {place}: {error}") from error
+            raise OSError(f"Cannot read {location}: {error}") from error
         if not found:
-            raise ValueError(f"There is no study at {place}. Give the URI that --mirror had.")
-        drop_repeats(copy, Ledger(cells(read_manifest(copy).spec)))
+            raise ValueError(f"There is no study at {location}. Give the URI that --mirror had.")
+        drop_repeats(copy, Ledger(read_manifest(copy).cells))
         yield copy
 
 
-def mirrored_manifest(place: Place) -> Manifest | None:
-    with suppress(OSError), temporary_copy(place) as copy:
-        (copy / MANIFEST).write_bytes(place.read(MANIFEST))
+def mirrored_manifest(location: Location) -> Manifest | None:
+    with suppress(OSError), temporary_copy(location) as copy:
+        (copy / MANIFEST).write_bytes(location.read(MANIFEST))
         return read_manifest(copy)
     return None
 
 
 @contextmanager
-def temporary_copy(place: Place) -> Iterator[Path]:
-    """An empty folder. Errors that speak of it name `place` instead."""
+def temporary_copy(location: Location) -> Iterator[Path]:
+    """An empty folder. Errors that speak of it name `location` instead."""
     with tempfile.TemporaryDirectory(prefix="cyclex-mirror-") as copy:
         try:
             yield Path(copy)
         except ValueError as error:
             if copy not in str(error):
                 raise
-            message = str(error).replace(copy, str(place).rstrip("/"))
+            message = str(error).replace(copy, str(location).rstrip("/"))
             raise ValueError(message.replace("--out", "--mirror")) from None
 
 
-def download(place: Place, copy: Path) -> list[str]:
+def download(location: Location, copy: Path) -> list[str]:
     """Fill the folder `copy`. Returns the names of the files."""
-    names = list(place.sizes())
+    names = list(location.sizes())
     for name in reversed(names):  # the manifest last, so that it covers every run
         (copy / name).parent.mkdir(exist_ok=True)
-        (copy / name).write_bytes(place.read(name))
+        (copy / name).write_bytes(location.read(name))
     return names

@@ -1,4 +1,4 @@
-"""Clears up after an embedded Ray, even if the driver is killed outright.
+"""Cleans up after an embedded Ray, even if the driver is killed outright.
 
 Left alone, Ray's agents would outlive the driver by a minute, and its logs for good.
 """
@@ -12,7 +12,7 @@ from pathlib import Path
 import psutil
 
 
-class Janitor:
+class Cleanup:
     """A process that waits for its input to close, then ends Ray's and deletes `home`."""
 
     def __init__(self, home: Path) -> None:
@@ -24,7 +24,7 @@ class Janitor:
             start_new_session=True,  # out of reach of Ctrl-C
         )
 
-    def note_processes(self) -> None:
+    def track_processes(self) -> None:
         """Tell it of the children that Ray has started in `home`, and of their descendants."""
         assert self._process.stdin
         for child in psutil.Process().children():
@@ -37,7 +37,7 @@ class Janitor:
         self._process.communicate()
 
 
-def _clear_up(home: str) -> None:
+def _clean_up(home: str) -> None:
     processes = []
     for line in sys.stdin:
         with contextlib.suppress(psutil.Error):
@@ -49,4 +49,4 @@ def _clear_up(home: str) -> None:
 
 
 if __name__ == "__main__":
-    _clear_up(sys.argv[1])
+    _clean_up(sys.argv[1])

@@ -13,8 +13,8 @@ import pytest
 from cyclex.tasks.runner import sweep
 from cyclex.tasks.spec.grid import cells
 from cyclex.tasks.store.ledger import Ledger
-from cyclex.tasks.store.mirror import upkeep
-from cyclex.tasks.store.mirror.place import Place
+from cyclex.tasks.store.mirror import sync
+from cyclex.tasks.store.mirror.location import Location
 from cyclex.tasks.store.parts import part_paths
 from typer.testing import CliRunner
 
@@ -45,15 +45,15 @@ def run(make_spec, blank_runs, monkeypatch):
                     midway(mirror)
 
         monkeypatch.setattr(sweep, "_compute", compute)
-        sweep.run_sweeps(spec, Path(out), "mine", retry=retry, mirror=Place(uri))
+        sweep.run_sweeps(spec, Path(out), "mine", retry=retry, mirror=Location(uri))
         return sum(computed)
 
     return run
 
 
 def files(study):
-    place = Place(study)
-    return {name: place.read(name) for name in place.sizes()}
+    location = Location(study)
+    return {name: location.read(name) for name in location.sizes()}
 
 
 def command(*arguments):
@@ -79,7 +79,7 @@ def test_a_lost_folder_is_restored_and_only_the_rest_is_computed(run, uri, capsy
 
 
 def test_rows_arrive_while_the_run_goes_on(run, uri, monkeypatch):
-    monkeypatch.setattr(upkeep, "UPDATE_SECONDS", 0.05)
+    monkeypatch.setattr(sync, "UPDATE_SECONDS", 0.05)
     run(uri, midway=lambda _: wait_until(lambda: len(cyclex.load(uri)) == 16, seconds=30))
 
 
@@ -126,7 +126,7 @@ def test_deleting_the_folder_under_a_run_leaves_the_mirror_whole(run, uri, lost)
 def test_either_copy_mends_the_other(run, uri):
     run(uri)
     os.truncate(part_paths(OUT)[0], 100)
-    Place(uri).write("results/part-00001.parquet", b"rot")
+    Location(uri).write("results/part-00001.parquet", b"rot")
     assert "Damaged: results/part-00001.parquet" in command("status", uri)[1]
     assert run(uri) == 0
     assert_whole_and_equal(uri)
@@ -134,8 +134,8 @@ def test_either_copy_mends_the_other(run, uri):
 
 def test_a_row_that_is_in_two_parts_counts_once(run, uri):
     run(uri)
-    place = Place(uri)
-    place.write("results/part-00003.parquet", place.read("results/part-00000.parquet"))
+    location = Location(uri)
+    location.write("results/part-00003.parquet", location.read("results/part-00000.parquet"))
     assert len(cyclex.load(uri)) == 16
     shutil.rmtree(OUT)
     assert run(uri) == 0
@@ -152,8 +152,8 @@ def test_another_study_is_refused(run, uri, other):
     assert files(OUT) == {}
 
 
-def test_a_place_that_holds_something_else_is_refused(run, uri):
-    Place(uri).write("thesis.tex", b"mine")
+def test_a_location_that_holds_something_else_is_refused(run, uri):
+    Location(uri).write("thesis.tex", b"mine")
     with pytest.raises(ValueError, match=r"it holds thesis\.tex"):
         run(uri)
 
@@ -199,16 +199,16 @@ def test_a_failed_upload_is_repeated(run, s3):
 
 
 def test_a_part_that_is_replaced_while_it_is_read_comes_whole(s3):
-    place = Place(s3.new_uri())
-    place.write("part", b"short")
+    location = Location(s3.new_uri())
+    location.write("part", b"short")
 
     def replace(request):
         if request["REQUEST_METHOD"] == "GET":
             s3.gate = None
-            place.write("part", b"much longer")
+            location.write("part", b"much longer")
 
     s3.gate = replace
-    assert place.read("part") == b"much longer"
+    assert location.read("part") == b"much longer"
 
 
 def test_a_kill_in_mid_upload_leaves_the_earlier_rows(s3, make_spec):
@@ -216,7 +216,7 @@ def test_a_kill_in_mid_upload_leaves_the_earlier_rows(s3, make_spec):
     shutil.copytree(STORED, OUT)
     whole = part.read_bytes()
     pq.write_table(pq.read_table(part).slice(0, 5), part)
-    upkeep.Mirror(Place(uri), OUT, Ledger(cells(make_spec())), print).update()
+    sync.Mirror(Location(uri), OUT, Ledger(cells(make_spec())), print).update()
     part.write_bytes(whole)
 
     def kill(request):
