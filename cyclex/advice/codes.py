@@ -42,6 +42,6 @@ def code_warnings(
         counts = (f"{names[k]} has {(values[:, k] == code).sum():,} value(s)" for k in columns)
         shown = repr(code).removesuffix(".0")
         yield (
-            f"In {label}, {listed(list(counts))} far from all others, all {shown}. That can change "
-            f"the graph. If it stands for a missing value, add: --missing={shown} --drop-missing"
+            f"In {label}, {listed(list(counts))} far from all others, such as {shown}. That can "
+            f"change the graph. If it stands for no value, add: --missing={shown} --drop-missing"
         )

@@ -30,7 +30,7 @@ def test_bad_pairs(argument, cause):
         read_costs([argument])
 
 
-@pytest.mark.parametrize(("text", "cause"), [("a,1\nb\n", "line 2 is 'b'"), ("", "has none")])
+@pytest.mark.parametrize(("text", "cause"), [("a,1\nb\nc,2\n", "line 2 is 'b'"), ("", "has none")])
 def test_bad_files(tmp_path, text, cause):
     (path := tmp_path / "costs.csv").write_text(text)
     with pytest.raises(ValueError, match=cause):
