@@ -43,7 +43,7 @@ available_node_types:
           Ebs: {VolumeSize: 256, VolumeType: gp3}
 
 # Not the whole checkout: the launcher reads every file of a mount to hash it, excluded or not,
-# and so would read .venv and runs.
+# and so would read .venv and runs. A test holds that these build the same wheel as the checkout.
 file_mounts:
   ~/cyclex/analysis: analysis
   ~/cyclex/cyclex: cyclex
@@ -57,7 +57,7 @@ rsync_exclude: ["**/__pycache__"]
 rsync_filter: []
 
 setup_commands:
-  - pip install --constraint ~/cyclex/constraints.txt --editable ~/cyclex
+  - pip install --constraint ~/cyclex/constraints.txt ~/cyclex
 head_setup_commands:
   - pip install boto3
 

@@ -1,4 +1,5 @@
-# A study on Kubernetes, through KubeRay. Set the image (deploy/Dockerfile) and the bucket, then:
+# A study on Kubernetes, through KubeRay 1.5.1 or later.
+# Set the image (deploy/Dockerfile) and the bucket, then:
 #   kubectl create configmap cyclex-specs --from-file=mine.toml
 #   kubectl create secret generic cyclex-mirror --from-env-file=aws.env
 #   kubectl apply -f deploy/rayjob.yaml
@@ -16,6 +17,7 @@ spec:
   ttlSecondsAfterFinished: 600
   rayClusterSpec:
     rayVersion: "2.61.0"
+    authOptions: {mode: token}  # the head of this Ray does not start without
     enableInTreeAutoscaling: true
     autoscalerOptions:
       idleTimeoutSeconds: 180

@@ -32,7 +32,7 @@ class ProgressBar:
         # in the cluster's size distorts the time left.
         self._paced_runs, self._core_seconds, self._paced_seconds = 0, 0.0, 0.0
         self._paced_at: float | None = None
-        self._logged_at = time.monotonic()
+        self._began = self._logged_at = time.monotonic()
         console = Console(stderr=True)
         # In a notebook the bar is a widget, and shows nothing without that package.
         can_draw = find_spec("ipywidgets") if console.is_jupyter else console.is_interactive
@@ -81,6 +81,8 @@ class ProgressBar:
         if self._cores == 0:
             return f"{text}, waiting for a node with CPUs"
         text += f" on {self._cores:,} core{'s' * (self._cores > 1)}"
+        if self._paced_at is None and time.monotonic() - self._began >= _LOG_SECONDS:
+            return f"{text}, awaiting the first results (a new installation compiles first)"
         runs_left = self._expected_runs - self._runs
         if runs_left and self._paced_runs and self._paced_seconds >= _SETTLING_SECONDS:
             seconds = runs_left * self._core_seconds / self._paced_runs / self._cores

@@ -1,6 +1,7 @@
 """The cores and memory that this process may use. Slurm and containers grant only some.
 
 They do so through control groups, and a limit may sit on any ancestor of the process's own.
+A Slurm without them states its grant in the environment only.
 """
 
 import contextlib
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import psutil
+from cyclex.tasks.runner import slurm
 
 MEMBERSHIP = Path("/proc/self/cgroup")
 GROUPS = Path("/sys/fs/cgroup")
@@ -30,7 +32,7 @@ class Memory(NamedTuple):
 
 def local_cores() -> int:
     granted = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    limits = [granted or 1]
+    limits = [granted or 1, *filter(None, [slurm.granted_cores()])]
     for group in _groups("cpu"):
         for names in _QUOTA_FILES:
             with contextlib.suppress(OSError, ValueError):  # no such file, or "max"
@@ -42,7 +44,7 @@ def local_cores() -> int:
 
 
 def memory_limits() -> Iterator[Memory]:
-    """The machine's, and that of each group that is held to less."""
+    """The machine's, and that of each group, or else of the Slurm job, that is held to less."""
     machine = psutil.virtual_memory()
     yield Memory(machine.total - machine.available, machine.total, os.cpu_count() or 1)
     for group, (_, use, prefix), total, cores in _limited_groups():
@@ -50,6 +52,8 @@ def memory_limits() -> Iterator[Memory]:
             stat = dict(map(str.split, (group / "memory.stat").read_text().splitlines()))
             cache = sum(int(stat[f"{prefix}{age}_file"]) for age in ("active", "inactive"))
             yield Memory(int((group / use).read_text()) - cache, total, cores)
+    if (granted := slurm.granted_memory()) and not _limited_groups():
+        yield Memory(slurm.used_memory(), granted, local_cores())
 
 
 @functools.cache

@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+import zipfile
 from pathlib import Path
 
 import jsonschema
@@ -46,19 +47,47 @@ def test_the_image_has_the_ray_that_setup_installs():
     assert JOB["spec"]["rayClusterSpec"]["rayVersion"] == version
 
 
-def test_nodes_get_what_an_installation_needs_and_no_more():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())
-    packages = project["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
-    needed = {
-        *packages,
-        "pyproject.toml",
-        "constraints.txt",
-        project["project"]["readme"],
-        "LICENSE",
-    }
-    assert CONFIG["file_mounts"] == {f"~/cyclex/{name}": name for name in needed}
+def wheel_of(source, folder):
+    """The checksum of each file in the wheel that `source` builds."""
+    builders = pytest.importorskip("hatchling.builders.wheel")
+    (wheel,) = builders.WheelBuilder(str(source)).build(directory=folder, versions=["standard"])
+    with zipfile.ZipFile(wheel) as archive:
+        return {entry.filename: entry.CRC for entry in archive.infolist()}
+
+
+def test_what_nodes_get_builds_the_checkout_s_wheel_which_takes_one_name(tmp_path):
+    for target, name in CONFIG["file_mounts"].items():
+        copy = tmp_path / target.removeprefix("~/")
+        if (ROOT / name).is_dir():
+            shutil.copytree(ROOT / name, copy, ignore=shutil.ignore_patterns("__pycache__"))
+        else:
+            shutil.copy(ROOT / name, copy)
+    shipped = wheel_of(tmp_path / "cyclex", tmp_path / "shipped")
+    assert shipped == wheel_of(ROOT, tmp_path / "whole")
+    assert {name.split("/")[0] for name in shipped if ".dist-info/" not in name} == {"cyclex"}
+    assert "cyclex/tasks/spec/presets/paper.toml" in shipped
     copied = re.findall(r"^COPY \S+ (.*) \S+$", DOCKERFILE, re.MULTILINE)
-    assert set(" ".join(copied).split()) == needed
+    assert set(" ".join(copied).split()) == set(CONFIG["file_mounts"].values())
+
+
+def test_every_library_that_is_imported_is_declared():
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    renamed = {"python-sat": "pysat", "scikit-learn": "sklearn"}
+    names = [line.partition(">=")[0] for line in declared]
+    imported = {
+        name
+        for package in ("analysis", "cyclex", "study", "tasks")
+        for path in (ROOT / package).rglob("*.py")
+        for found in re.findall(r"^(?:from (\w+)\S* import|import (\w+))", path.read_text(), re.M)
+        for name in filter(None, found)
+    }
+    libraries = imported - sys.stdlib_module_names - {"cyclex"}
+    assert "llvmlite" in libraries
+    assert libraries <= {renamed.get(name, name.replace("-", "_")) for name in names}
+
+
+def test_the_ray_job_s_cluster_has_a_token():
+    assert JOB["spec"]["rayClusterSpec"]["authOptions"] == {"mode": "token"}
 
 
 def test_ray_s_autoscaler_reads_the_ray_job_s_cluster():

@@ -1,9 +1,13 @@
 """Against the files of control groups, as Slurm and container engines lay them out."""
 
 import os
+import subprocess
+import sys
+from subprocess import PIPE
 
+import psutil
 import pytest
-from cyclex.tasks.runner import remote, resource_limits
+from cyclex.tasks.runner import remote, resource_limits, slurm
 
 MIB = 2**20
 JOB = "system.slice/slurmstepd.scope/job_7"
@@ -20,6 +24,8 @@ def groups(tmp_path, monkeypatch):
     monkeypatch.setattr(resource_limits, "MEMBERSHIP", tmp_path / "cgroup")
     monkeypatch.setattr(resource_limits, "GROUPS", tmp_path)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
+    for name in [name for name in os.environ if name.startswith("SLURM_")]:
+        monkeypatch.delenv(name)
     yield lay_out
     resource_limits._limited_groups.cache_clear()
 
@@ -68,3 +74,30 @@ def test_cores_are_the_least_of_the_quota_and_the_affinity(groups, membership, f
 def test_without_groups_the_machine_is_the_limit(groups):
     assert resource_limits.local_cores() == 8
     assert len(list(resource_limits.memory_limits())) == 1
+
+
+@pytest.mark.parametrize(
+    ("granted", "cores", "mib"),
+    [
+        ({"CPUS_PER_TASK": 2, "CPUS_ON_NODE": 4, "MEM_PER_NODE": 16}, 2, 16),
+        ({"CPUS_ON_NODE": 3, "MEM_PER_CPU": 5}, 3, 15),
+        ({"CPUS_PER_TASK": 64, "MEM_PER_NODE": 0}, 8, None),  # --mem=0 asks for all
+    ],
+)
+def test_slurm_s_grant_is_heeded_without_groups(groups, monkeypatch, granted, cores, mib):
+    for name, value in granted.items():
+        monkeypatch.setenv(f"SLURM_{name}", str(value))
+    assert resource_limits.local_cores() == cores
+    _machine, *job = resource_limits.memory_limits()
+    assert [limit.total for limit in job] == ([mib * MIB] if mib else [])
+    if mib:  # this process alone holds more
+        assert remote.out_of_memory(mib * MIB).startswith("out of memory")
+
+
+def test_a_slurm_job_s_memory_is_that_of_its_processes(monkeypatch):
+    monkeypatch.setenv("SLURM_JOB_ID", f"test-{os.getpid()}")
+    hold = "import sys; held = b'x' * 2**26; print(flush=True); sys.stdin.read()"
+    with subprocess.Popen([sys.executable, "-c", hold], stdin=PIPE, stdout=PIPE) as sibling:
+        sibling.stdout.readline()
+        slurm._job_processes.cache_clear()
+        assert 60 < (slurm.used_memory() - psutil.Process().memory_info().rss) / MIB < 100
