@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from cyclex.plotting import plot
     from cyclex.readers.graphs import read_graph
     from cyclex.simulation import simulate
+    from cyclex.stored_trials import trial
     from cyclex.studies import load, report, run
     from cyclex.study.equivalence.members import EquivalenceClass
     from cyclex.study.fvs import minimum_fvs
@@ -37,6 +38,7 @@ __all__ = [
     "report",
     "run",
     "simulate",
+    "trial",
 ]
 
 _HOMES = {
@@ -52,6 +54,7 @@ _HOMES = {
     "report": "cyclex.studies",
     "run": "cyclex.studies",
     "simulate": "cyclex.simulation",
+    "trial": "cyclex.stored_trials",
 }
 
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from cyclex.commands.advise import advise
+from cyclex.commands.export import export
 from cyclex.commands.fvs import fvs
 from cyclex.commands.plot import plot
 from cyclex.commands.presets import presets
@@ -22,7 +23,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run, status, report, plot, presets, replay, fvs, advise):
+for command in (run, status, report, plot, presets, replay, export, fvs, advise):
     app.command()(command)
 
 

@@ -6,9 +6,13 @@ from cyclex.study.own import OwnFunction, is_own
 
 
 def loaded(choice: str | OwnFunction) -> str | OwnFunction:
-    """The function that "module:function" names. Any other choice stays as it is."""
+    """The function or policy that "module:function" names. Any other choice stays as it is."""
     if not (isinstance(choice, str) and is_own(choice)):
         return choice
     from cyclex.tasks.spec.own_code.loading import load_function
 
-    return load_function(choice, Path()).function or choice
+    function = load_function(choice, Path()).function
+    if function and function.is_class:
+        function.check_as_policy({})
+        return function.as_policy({})
+    return function or choice

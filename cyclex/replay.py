@@ -2,27 +2,33 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
-from cyclex.study.choices import unknown
+from cyclex.stored_trials import arm_with_code, chosen_arms, find_trial, with_code
 from cyclex.study.equivalence.counting import TooLargeError
 from cyclex.study.equivalence.members import EquivalenceClass
 from cyclex.study.ica import mode_named
 from cyclex.study.ica.protocol import Targets
-from cyclex.tasks.spec.grid import Arm, Cell
-from cyclex.tasks.spec.own_code.loading import OwnCode, is_same_code, load_function
-from cyclex.tasks.store.manifest import read_manifest
+from cyclex.study.numerics.arrays import Floats
+from cyclex.study.world.scoring import wrong_edges
+from cyclex.tasks.arm_run import Run
+from cyclex.tasks.spec.grid import Cell
 from cyclex.tasks.store.reading import runs_of_trial
-from cyclex.tasks.trial import Run, Trial
+from cyclex.tasks.trial import Trial
 
 Steps = list[tuple[Targets, EquivalenceClass]]
 
 _PICTURES = (".png", ".pdf", ".svg")
 _MOST_LISTED_EDGES = 60
+_WRONG = {"false": "false edges", "missed": "missed edges", "reversed": "reversed edges, as given"}
+
+
+class NotAsStoredError(Exception):
+    """Raised once the whole story is told."""
 
 
 def replay_trial(
@@ -30,73 +36,47 @@ def replay_trial(
 ) -> Iterator[str]:
     if picture and picture.suffix.lower() not in _PICTURES:
         raise ValueError(f"--draw takes a file that ends in {', '.join(_PICTURES)}, not {picture}")
-    cell, index = _find(folder, trial_id)
-    own_code = tuple((name, _reloaded(name, code.digest)) for name, code in cell.own_code)
-    cell = replace(cell, own_code=own_code)
-    arms = _chosen_arms(cell, policy, sampler)
+    cell, index = find_trial(folder, trial_id)
+    cell = with_code(cell, dict(cell.own_code))
+    arms = chosen_arms(cell, policy, sampler)
     stored = {(row["policy"], row["sampler"]): row for row in runs_of_trial(folder, trial_id)}
+    differing = 0
     with threadpool_limits(1):  # as on a worker, so that the rounding is the same
         trial = Trial(cell, index)
         yield from _introduction(cell, index, trial)
         for arm in arms:
             yield f"\n{arm.policy}" + (f", sampler {arm.sampler}" if arm.sampler else "")
             try:
-                steps, outcome = _played(trial, _with_code(arm))
+                run = trial.new_run(arm_with_code(arm), keeps_classes=True)
             except ValueError as error:
                 if len(arms) == 1:
                     raise
                 yield f"  not replayed: {error}"
                 continue
+            outcome, row = run.play(), stored.get((arm.policy, arm.sampler))
+            steps = list(zip(((), *run.history), run.classes, strict=False))
             yield from _story(steps, trial.names)
             yield f"  {_verdict(outcome)}"
-            yield f"  {_comparison(outcome, stored.get((arm.policy, arm.sampler)))}"
+            if run.answer and outcome.get("shd"):
+                yield from _wrong_edges(run.answer.weights, trial)
+            if row is None:
+                yield "  the study has no row for this yet"
+            elif changes := _changes(outcome, row):
+                differing += 1
+                yield f"  NOT as stored: {'; '.join(changes)}"
+            else:
+                yield "  the same as the stored row"
             if picture and steps:
                 _draw(trial, steps, picture)
                 yield f"  drawn in {picture}"
                 picture = None
     if picture:
         raise ValueError("there is nothing to draw: no policy got as far as a class of models")
-
-
-def _find(folder: Path, trial_id: str) -> tuple[Cell, int]:
-    grid = read_manifest(folder).cells
-    key, _, number = trial_id.rpartition("-")
-    for cell in grid:
-        if cell.key == key and number.isdecimal() and int(number) < cell.trials:
-            return cell, int(number)
-    raise ValueError(
-        f"{folder} has no trial {trial_id!r}; take an id from the column trial_id of the "
-        f"results, such as {grid[0].trial_id(0)}"
-    )
-
-
-def _chosen_arms(cell: Cell, policy: str | None, sampler: str | None) -> list[Arm]:
-    arms = list(cell.arms)
-    for field, wanted in (("policy", policy), ("sampler", sampler)):
-        if wanted is not None:
-            present = dict.fromkeys(filter(None, (getattr(arm, field) for arm in arms)))
-            if wanted not in present:
-                raise ValueError("in this trial: " + unknown(field, wanted, present))
-            arms = [arm for arm in arms if getattr(arm, field) == wanted]
-    return arms
-
-
-def _with_code(arm: Arm) -> Arm:
-    if arm.digest is None:
-        return arm
-    return replace(arm, function=_reloaded(arm.sampler or arm.policy, arm.digest).function)
-
-
-def _reloaded(name: str, digest: str) -> OwnCode:
-    own = load_function(name, Path())
-    if not is_same_code(digest, own.digest):
-        raise ValueError(f"the file of {name} has changed since the run")
-    return own
-
-
-def _played(trial: Trial, arm: Arm) -> tuple[Steps, Run]:
-    steps: Steps = []
-    return steps, trial.play(arm, lambda targets, left: steps.append((targets, left)))
+    if differing:
+        raise NotAsStoredError(
+            f"{differing} of {len(arms)} runs did not end as stored. Own code must take its "
+            "randomness from rng; other versions or a time limit can also change a run"
+        )
 
 
 def _introduction(cell: Cell, index: int, trial: Trial) -> Iterator[str]:
@@ -141,21 +121,41 @@ def _verdict(outcome: Run) -> str:
     parts = [f"{outcome['status']}, experiments: {outcome['experiments']}"]
     if outcome["status"] == "identified":
         parts.append("correct" if outcome["correct"] else "NOT correct")
-        parts.append(f"WRONG graph (shd {outcome['shd']})" if outcome["shd"] else "right graph")
-        if outcome["relative_error"] is not None:
-            parts.append(f"relative error {outcome['relative_error']:.2g}")
+    if (shd := outcome.get("shd")) is not None:
+        parts.append(f"WRONG graph (shd {shd})" if shd else "right graph")
+    if outcome.get("relative_error") is not None:
+        parts.append(f"relative error {outcome['relative_error']:.2g}")
     return ", ".join(filter(None, [*parts, outcome["message"]]))
 
 
-def _comparison(outcome: Run, stored: Run | None) -> str:
-    if stored is None:
-        return "the study has no row for this yet"
-    error, stored_error = outcome.get("relative_error") or 0, stored["relative_error"] or 0
-    if all(outcome[column] == stored[column] for column in ("status", "chosen")) and math.isclose(
-        error, stored_error, rel_tol=1e-3, abs_tol=1e-9
-    ):
-        return "the same as the stored row"
-    return f"NOT as stored: {_verdict(stored)}, chosen {stored['chosen']}"
+def _wrong_edges(estimate: Floats, trial: Trial) -> Iterator[str]:
+    for kind, edges in wrong_edges(estimate, trial.lab.weights).items():
+        named = [f"{trial.names[u]} -> {trial.names[v]}" for u, v in np.argwhere(edges.T)]
+        if (more := len(named) - _MOST_LISTED_EDGES) > 0:
+            named[_MOST_LISTED_EDGES:] = [f"and {more:,} more"]
+        if named:
+            yield f"    {_WRONG[kind]}: {', '.join(named)}"
+
+
+def _changes(outcome: Run, stored: Run) -> list[str]:
+    """An earlier release left some of these columns empty."""
+    now, before = _compared(outcome), _compared(stored)
+    return [
+        f"{column} was {value}, and is now {now.get(column)}"
+        for column, value in before.items()
+        if value is not None and not _is_same(value, now.get(column))
+    ]
+
+
+def _compared(run: Run) -> Run:
+    metrics = {metric["name"]: metric["value"] for metric in run.get("metrics") or ()}
+    return {name: run.get(name) for name in ("status", "chosen", "shd", "relative_error")} | metrics
+
+
+def _is_same(first: object, second: object) -> bool:
+    if isinstance(first, float) and isinstance(second, float):
+        return math.isclose(first, second, rel_tol=1e-3, abs_tol=1e-9)
+    return first == second
 
 
 def _draw(trial: Trial, steps: Steps, picture: Path) -> None:

@@ -18,6 +18,7 @@ from cyclex.tasks.store.mirror.download import local_folder, mirrored_manifest
 from cyclex.tasks.store.mirror.location import Location, is_uri, without_secrets
 from cyclex.tasks.store.ownership import earlier_study
 from cyclex.tasks.store.reading import read_runs
+from cyclex.tasks.store.unfolding import run_table, step_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,13 +56,16 @@ def run(
     return load(folder)
 
 
-def load(folder: _Path) -> "pd.DataFrame":
+def load(folder: _Path, *, steps: bool = False) -> "pd.DataFrame":
     """The runs stored so far in a folder, or in the mirror at a URI.
 
-    They are in the order of the spec: by sweep, axes, trial, then policy.
+    They are in the order of the spec: by sweep, axes, trial, then policy. With `steps`, each run
+    of a sweep with `record = "steps"` has a row for each `step`: its state after that many
+    experiments, or its last state if it had ended by then.
     """
     with local_folder(folder) as path:
-        runs = read_runs(path, Ledger(read_manifest(path).cells))
+        runs = read_runs(path, Ledger(read_manifest(path).cells), () if steps else ["steps"])
+    runs = step_table(runs) if steps else run_table(runs)
     return runs.to_pandas(self_destruct=True)
 
 

@@ -23,16 +23,6 @@ def checked_verify(verify: object) -> int | str:
     return ALL
 
 
-def checked_batch(batch: object) -> int | str:
-    if isinstance(batch, str) and batch.isdecimal():
-        batch = int(batch)
-    if isinstance(batch, Integral) and not isinstance(batch, bool) and int(batch) >= 1:
-        return int(batch)
-    if batch != ALL:
-        raise ValueError(f'a batch is a number of experiments from 1, or "all", not {batch!r}')
-    return ALL
-
-
 def further_experiments(verify: object, variables: int) -> int:
     checked = checked_verify(verify)
     return variables if checked == ALL else int(checked)

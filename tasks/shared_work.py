@@ -30,6 +30,7 @@ FvsFacts = tuple[int, int, bool]  # its size, a lower bound, and whether they me
 History = tuple[Targets, ...]
 DataKey = tuple[Targets, int]  # and how often these targets were set before
 
+OBSERVATIONS: DataKey = ((), 0)
 _KEPT_BYTES = 2**28  # of data sets, for the next mode
 _KEPT_FITS = 64
 
@@ -51,7 +52,8 @@ class SharedGraph:
             self.graph = random_graph(family, settings.nodes, str(settings.density), self._rng)
             self.names = [f"x{number}" for number in range(settings.nodes)]
         self._after_graph = self._rng.bit_generator.state
-        self._room = _KEPT_BYTES * keeps_data
+        self._keeps_data = keeps_data
+        self._fvs_costs: dict[str, float] = {}
         self._lab: SharedLab | None = None
         self.seconds = time.perf_counter() - started
 
@@ -65,10 +67,18 @@ class SharedGraph:
             self._fvs = _file_fvs(file, limit) if file else _solved(self.graph, limit)
         return self._fvs
 
+    def fvs_cost(self, cell: Cell) -> float | None:
+        """Of the cheapest set found."""
+        law = cell.settings.costs
+        if law == EQUAL:
+            return float(self.fvs[0])
+        return self._fvs_costs.get(law)
+
     def lab_for(self, cell: Cell) -> "SharedLab":
         if self._lab is None or self._lab.key != cell.work_keys[0]:
             self.close()
-            self._lab = SharedLab(cell.work_keys[0], partial(self._new_lab, cell), self._room)
+            make = partial(self._new_lab, cell)
+            self._lab = SharedLab(cell.work_keys[0], make, self._keeps_data)
         return self._lab
 
     def close(self) -> None:
@@ -102,9 +112,10 @@ class SharedGraph:
 
 
 class SharedLab:
-    def __init__(self, key: Hashable, make: Callable[[], Lab], room: int) -> None:
+    def __init__(self, key: Hashable, make: Callable[[], Lab], keeps_data: bool) -> None:
         started = time.perf_counter()
-        self.key, self.lab, self._room = key, make(), room
+        self.key, self.lab = key, make()
+        self._keeps_data, self._room = keeps_data, _KEPT_BYTES
         self._kept: dict[DataKey, tuple[np.ndarray, float]] = {}
         self._fits: SharedFits | None = None
         self.seconds = time.perf_counter() - started
@@ -122,14 +133,20 @@ class SharedLab:
         self._fits = None
 
     def data(self, key: DataKey) -> Any:
+        """As the mode reads them."""
+        if self._keeps_data and self.lab.answers == "samples":
+            return self.samples(key)
+        return data_of(self.lab, key)
+
+    def samples(self, key: DataKey) -> Floats:
+        """Even from an oracle's lab. Each caller gets a copy."""
         if key in self._kept:
             samples, seconds = self._kept[key]
             self.saved_seconds += seconds
             return samples.copy(order="K")  # the layout decides how sums round
         started = time.perf_counter()
-        targets, repeat = key
-        data = self.lab.intervene(targets, repeat=repeat) if targets else self.lab.observe()
-        if isinstance(data, np.ndarray) and data.nbytes <= self._room:
+        data = data_of(self.lab.sampling(), key)
+        if data.nbytes <= self._room:
             self._room -= data.nbytes
             self._kept[key] = data.copy(order="K"), time.perf_counter() - started
         return data
@@ -161,11 +178,9 @@ class SharedFits:
         self._collected = False
         self.outcomes: dict[Hashable, dict[str, Any]] = {}  # for sweeps that repeat a run
 
-    def experiment(self, history: History) -> Experiment:
-        """The last of these."""
-        key = data_key(history)
+    def _experiment(self, key: DataKey) -> Experiment:
         if key not in self._experiments:
-            self._experiments[key] = Experiment(history[-1], partial(self._collect, key))
+            self._experiments[key] = Experiment(key[0], partial(self._collect, key))
         return self._experiments[key]
 
     def after(self, history: History, before: Fit | None = None) -> Fit:
@@ -178,7 +193,7 @@ class SharedFits:
         if before is None:
             fit = self.mode.fit(self._lab.data(key), self._options)
         else:
-            fit = before.after(self.experiment(history))
+            fit = before.after(self._experiment(key))
             if not self._collected:  # the mode had examined these data for another arm
                 self._lab.saved_seconds += self._examining_seconds.get(key, 0.0)
         seconds = self._lab.clock() - started
@@ -199,7 +214,12 @@ class SharedFits:
 
 def data_key(history: History) -> DataKey:
     """Of the last experiment, or of the observations. A repeated experiment gets fresh data."""
-    return (history[-1], history.count(history[-1]) - 1) if history else ((), 0)
+    return (history[-1], history.count(history[-1]) - 1) if history else OBSERVATIONS
+
+
+def data_of(lab: Lab, key: DataKey) -> Any:
+    targets, repeat = key
+    return lab.intervene(targets, repeat=repeat) if targets else lab.observe()
 
 
 def _solved(graph: Graph, time_limit: float) -> FvsFacts:

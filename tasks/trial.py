@@ -1,31 +1,14 @@
 """One trial: a true model, a lab that holds it, and a designer for each arm."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from importlib import metadata
-from typing import Any
 
-import numpy as np
-from cyclex.study.arrangements import further_experiments
-from cyclex.study.designer import Loop
-from cyclex.study.equivalence.counting import TooLargeError
-from cyclex.study.equivalence.members import EquivalenceClass
-from cyclex.study.equivalence.samplers import estimator
-from cyclex.study.ica.protocol import IcaError, Targets
-from cyclex.study.numerics.deadline import Deadline
-from cyclex.study.policies import make_policy
-from cyclex.study.policies.target_sets import checked_rule
-from cyclex.study.world.models import SimulationError
-from cyclex.study.world.scoring import score
-from cyclex.tasks.audits import audit_columns
-from cyclex.tasks.shared_work import FvsFacts, History, SharedGraph
-from cyclex.tasks.spec.axes import Settings
+from cyclex.tasks.arm_run import ArmRun, Run, failure
+from cyclex.tasks.shared_work import FvsFacts, SharedGraph
 from cyclex.tasks.spec.grid import Arm, Cell
+from cyclex.tasks.spec.sweeps import STEPS
 from cyclex.tasks.store.columns import FVS_COLUMNS, SCHEMA
 
-Run = dict[str, Any]
-Watcher = Callable[[Targets, EquivalenceClass], None]
-
-_MOST_EXPERIMENTS_PER_NODE = 50  # with repeats and no budget: the designer should stop long before
 _EMPTY_RUN: Run = dict.fromkeys(SCHEMA.names) | {
     "correct": False,
     "version": metadata.version("cyclex"),
@@ -52,7 +35,7 @@ def run_trials(
                 trial = Trial(cell, index, graph)
                 facts = trial.graph_facts()
             except Exception as error:
-                yield failed_runs(cell, index, arms, **_failure(error))
+                yield failed_runs(cell, index, arms, **failure(error))
             else:
                 yield [_blank_run(cell, index, arm) | facts | trial.play_once(arm) for arm in arms]
     finally:
@@ -76,109 +59,37 @@ class Trial:
         self.graph, self.names, self.lab = self._graph.graph, self._graph.names, self._lab.lab
 
     def graph_facts(self) -> Run:
-        facts = {"edge_probability": self.graph.edge_probability, "edges": len(self.graph.sources)}
-        return facts | dict(zip(FVS_COLUMNS, self._graph.fvs, strict=True))
+        return {
+            "edge_probability": self.graph.edge_probability,
+            "edges": len(self.graph.sources),
+            **dict(zip(FVS_COLUMNS, self._graph.fvs, strict=True)),
+            "fvs_cost": self._graph.fvs_cost(self._cell),
+        }
 
     def play_once(self, arm: Arm) -> Run:
         """Two sweeps can ask for the very same run."""
-        key = self._cell.settings, self._cell.audit, self._cell.time_limit, arm
+        cell = self._cell
+        key = cell.settings, cell.audit, cell.record, cell.metrics, cell.time_limit, arm
         if (outcome := self._fits.outcomes.get(key)) is None:
             outcome = self._fits.outcomes[key] = self.play(arm)
         return outcome
 
-    def play(self, arm: Arm, watch: Watcher | None = None) -> Run:
-        """The arm's outcome. `watch` sees the observational class, and then each experiment."""
-        started = self._lab.clock() - self._graph.seconds - self._lab.seconds
-        experiments: list[Targets] = []
-        classes: list[EquivalenceClass] = []
+    def play(self, arm: Arm) -> Run:
+        return self.new_run(arm).play()
 
-        def record(targets: Targets, candidates: EquivalenceClass) -> None:
-            if targets:
-                experiments.append(targets)
-            if self._cell.audit:
-                classes.append(candidates)
-            if watch:
-                watch(targets, candidates)
-
-        try:
-            outcome = self._outcome(self._design(arm, record))
-        except Exception as error:
-            outcome = _failure(error)
-        outcome["seconds"] = self._lab.clock() - started
-        try:
-            outcome |= self._audit(arm, classes) if classes else {}
-        except Exception as error:
-            outcome |= _failure(error) | {"correct": False}
-        return outcome | {
-            "experiments": len(experiments),
-            "interventions": sum(map(len, experiments)),
-            "chosen": [variable for targets in experiments for variable in targets],
-            "set_sizes": list(map(len, experiments)),
-        }
-
-    def _design(self, arm: Arm, record: Watcher) -> Loop:
-        settings = self._cell.settings
-        deadline = Deadline(self._cell.time_limit)
-        rng = np.random.default_rng(self._graph.seed("policy", arm.policy, arm.sampler))
-        policy = make_policy(*arm.units, settings.draws, settings.prior, rng)
-        checks = further_experiments(settings.verify, settings.nodes)
-        loop = Loop(
-            self._fits.after(()), policy, self.names, checked_rule(settings.targets), checks
-        )
-        record((), loop.candidates)
-        history: History = ()
-        while (targets := loop.suggest()) and _is_allowed(targets, history, settings):
-            deadline.check()
-            history += (targets,)
-            loop.learn(self._fits.experiment(history), self._fits.after(history, loop.fit))
-            record(targets, loop.candidates)
-        return loop
-
-    def _outcome(self, loop: Loop) -> Run:
-        notes = loop.warnings
-        if loop.identified:
-            marks = score(
-                loop.candidates.weights(), self.lab.weights, self._fits.mode.gives_weights
-            )
-            return {"status": "identified", "message": "; ".join(notes), **vars(marks)}
-        if self._cell.settings.budget is not None and loop.suggest():
-            return {"status": "budget", "message": "; ".join(notes)}
-        outcome: Run = {"message": "; ".join([loop.what_stays_open(), *notes])}
-        if loop.graph_is_settled:
-            any_member = loop.candidates.weights(next(loop.candidates.members()))
-            marks = score(any_member, self.lab.weights, weights_count=False)
-            outcome |= vars(marks) | {"correct": False}
-        return outcome | {"status": "undecided"}
-
-    def _audit(self, arm: Arm, classes: list[EquivalenceClass]) -> Run:
-        rng = np.random.default_rng(
-            self._graph.seed("audit", arm.sampler, self._cell.settings.draws)
-        )
-        estimate = estimator(arm.units[1], self._cell.settings.draws, rng) if arm.sampler else None
-        return audit_columns(self._cell.audit, classes, estimate)
-
-
-def _is_allowed(targets: Targets, history: History, settings: Settings) -> bool:
-    if settings.budget is not None:
-        return len(history) < settings.budget
-    if targets in history:
-        return len(history) < _MOST_EXPERIMENTS_PER_NODE * settings.nodes
-    return len(set(history)) < settings.nodes
+    def new_run(self, arm: Arm, keeps_classes: bool = False) -> ArmRun:
+        return ArmRun(self._cell, self._graph, arm, keeps_classes)
 
 
 def _blank_run(cell: Cell, index: int, arm: Arm) -> Run:
-    names = {
+    return {
+        **_EMPTY_RUN,
+        **vars(cell.settings),
         "sweep": cell.sweep,
         "trial_id": cell.trial_id(index),
         "trial": index,
         "seed": cell.seed,
+        "policy": arm.policy,
+        "sampler": arm.sampler,
+        "steps": [] if cell.record == STEPS else None,
     }
-    return _EMPTY_RUN | vars(cell.settings) | names | {"policy": arm.policy, "sampler": arm.sampler}
-
-
-def _failure(error: Exception) -> Run:
-    if isinstance(error, IcaError | SimulationError | TooLargeError):
-        return {"status": "failed", "message": str(error)}
-    if isinstance(error, TimeoutError):
-        return {"status": "timeout", "message": "the time limit passed"}
-    return {"status": "error", "message": f"{type(error).__name__}: {error}"}

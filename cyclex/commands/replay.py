@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -14,10 +15,14 @@ def replay(
         typer.Option(metavar="FILE", help="Draw the first policy's steps: .png, .pdf or .svg."),
     ] = None,
 ) -> None:
-    """Run one trial again, step by step, without Ray."""
-    from cyclex.replay import replay_trial
+    """Run one trial again, step by step, without Ray. Exits with 1 if it is not as stored."""
+    from cyclex.replay import NotAsStoredError, replay_trial
     from cyclex.tasks.store.mirror.download import local_folder
 
     with local_folder(folder) as local:
-        for line in replay_trial(local, trial_id, policy, sampler, draw):
-            print(line, flush=True)
+        try:
+            for line in replay_trial(local, trial_id, policy, sampler, draw):
+                print(line, flush=True)
+        except NotAsStoredError as error:
+            print(f"error: {error}", file=sys.stderr)
+            raise typer.Exit(1) from None

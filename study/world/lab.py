@@ -56,7 +56,7 @@ class Lab:
         self._size = model.weights.shape[0]
         # As NumPy would split it, only once.
         self._seed = [seed >> at & 0xFFFFFFFF for at in range(0, int(seed).bit_length() or 1, 32)]
-        self._answers = answers
+        self.answers = answers
         self._samples = samples
         self._source_of = noise_named(noise)
         self._strength, self._level = strength, level
@@ -103,8 +103,10 @@ class Lab:
 
     def sampling(self) -> "Lab":
         """The same lab, answering with samples even if this one is an oracle."""
+        if self.answers == "samples":
+            return self
         lab = copy(self)
-        lab._answers = "samples"
+        lab.answers = "samples"
         return lab
 
     def _answer(
@@ -115,9 +117,9 @@ class Lab:
         if flaws.off_target:
             hit = flaws.hit(targets, self._size, stream(_Stream.OFF_TARGET))
         rng, kept = stream(_Stream.NOISE), self._kept(hit, held)
-        if self._answers == "rows":
+        if self.answers == "rows":
             return self._rows.shuffled(kept, rng)
-        if self._answers == "jacobians":
+        if self.answers == "jacobians":
             return self._jacobians(kept, self._points(hit, held, _JACOBIAN_POINTS, rng), rng)
         points = self._points(hit, held, count, rng)
         if flaws.measurement_noise or flaws.batch_shift:

@@ -4,24 +4,26 @@ The spec's keys, the results' columns, `simulate`'s arguments and the report's l
 """
 
 from collections.abc import Callable
-from dataclasses import MISSING, dataclass, field, fields
+from dataclasses import MISSING, dataclass, field, fields, replace
 from typing import Annotated, Any
 
-from cyclex.study.arrangements import IS_SOFT, checked_batch, checked_verify
-from cyclex.study.equivalence.samplers import MAX_DRAWS
+from cyclex.study.arrangements import IS_SOFT, checked_verify
+from cyclex.study.equivalence.samplers import DRAW_NOTHING, MAX_DRAWS
 from cyclex.study.ica import MODES, checked_error_level, mode_named
 from cyclex.study.policies import POLICIES
 from cyclex.study.policies.target_sets import checked_rule
+from cyclex.study.rounds import checked_batch
 from cyclex.study.world.costs import EQUAL, costs_text
 from cyclex.study.world.densities import density_text
 from cyclex.study.world.interventions import RANDOM, level_text
 from cyclex.study.world.models import MECHANISMS
 from cyclex.study.world.noise import NOISES
-from cyclex.tasks.spec.values import GRAPH, among, count, law_text, own_name, prior_text, real, text
+from cyclex.tasks.spec.values import GRAPH, among, count, law_text, prior_text, real, text
 from pydantic import AfterValidator
 
 MAX_NODES = 10_000
 MAX_SAMPLES = 10_000_000
+BUILT_IN = "built-in"
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class Need:
     test: Callable[[str], bool]
     wanted: str  # such a value, for a message
     enforced: bool = True  # a sweep that sets the axis and never meets the need is refused
+    or_own_reader: bool = False  # a learner or a policy class meets it too, as they read samples
 
 
 @dataclass(frozen=True)
@@ -54,8 +57,14 @@ def _axis(label: str, values: Any, default: Any = MISSING, **traits: Any) -> Any
 
 
 _SOFT = Need("intervention", "soft".__eq__, "'soft'")
-_SAMPLED = Need("ica", lambda ica: mode_named(ica).reads == "samples", "a mode that reads samples")
-_SAMPLED_IF_AT_ALL = Need(_SAMPLED.on, _SAMPLED.test, _SAMPLED.wanted, enforced=False)
+_SAMPLED = Need(
+    "ica",
+    lambda ica: mode_named(ica).reads == "samples",
+    "a mode that reads samples",
+    or_own_reader=True,
+)
+_SAMPLED_IF_AT_ALL = replace(_SAMPLED, enforced=False)
+_DRAWN = Need("sampler", lambda name: name not in DRAW_NOTHING, "one that draws", enforced=False)
 _TESTED = Need("ica", lambda ica: mode_named(ica).tests, "'calibrated', or another that tests")
 _WEIGHED = Need("policy", lambda name: name in POLICIES and POLICIES[name].uses_weights, "'prior'")
 
@@ -76,7 +85,9 @@ class Settings:
     radius: float | None = _axis(
         "Spectral radius", real(ge=0.001, lt=1), None, unset="unscaled", of_lab=True
     )
-    noise: str = _axis("Noise", among("noise", NOISES, or_own=True), "mixed", of_lab=True)
+    noise: str = _axis(
+        "Noise", among("noise", NOISES, or_own=True), "mixed", need=_SAMPLED_IF_AT_ALL, of_lab=True
+    )
     mechanism: str = _axis("Mechanism", among("mechanism", MECHANISMS), "linear", of_lab=True)
     intervention: str = _axis(
         "Intervention", among("intervention", IS_SOFT), "perfect", of_lab=True
@@ -89,7 +100,7 @@ class Settings:
     error_level: float = _axis(
         "Error level", Annotated[float, AfterValidator(checked_error_level)], 0.01, need=_TESTED
     )
-    draws: int = _axis("Draws", count(1, MAX_DRAWS), 1000)
+    draws: int = _axis("Draws", count(1, MAX_DRAWS), 1000, need=_DRAWN)
     prior: str = _axis("Prior", text(prior_text), "learnt", need=_WEIGHED, is_method=True)
     targets: str = _axis("Targets", text(checked_rule), "1", is_method=True)
     budget: int | None = _axis("Budget", count(0, MAX_NODES), None, unset="as many as nodes")
@@ -113,7 +124,9 @@ class Settings:
     costs: str = _axis("Costs", text(costs_text), EQUAL, of_lab=True)
     cost_budget: float | None = _axis("Cost budget", real(gt=0), None, unset="unlimited")
     batch: str = _axis("Batch", text(checked_batch), "1", is_method=True)
-    learner: str | None = _axis("Learner", text(own_name), None, unset="built-in", is_method=True)
+    learner: str = _axis(
+        "Learner", among("learner", [BUILT_IN], or_own=True), BUILT_IN, is_method=True
+    )
 
 
 AXES: dict[str, Axis] = {entry.name: entry.metadata["axis"] for entry in fields(Settings)}

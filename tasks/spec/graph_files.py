@@ -8,8 +8,8 @@ import networkx as nx
 import numpy as np
 from cyclex.study.world.graphs import Graph
 from cyclex.tasks.spec.axes import MAX_NODES
+from cyclex.tasks.spec.compatibility import MAX_EDGES
 from cyclex.tasks.spec.hashing import digest
-from cyclex.tasks.spec.objections import MAX_EDGES
 
 
 @dataclass(frozen=True)

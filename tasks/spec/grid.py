@@ -13,10 +13,17 @@ from cyclex.tasks.spec.combinations import combinations
 from cyclex.tasks.spec.graph_files import GraphFile
 from cyclex.tasks.spec.hashing import digest
 from cyclex.tasks.spec.own_code.loading import OwnCode
+from cyclex.tasks.spec.own_code.portable import PortableFunction
 from cyclex.tasks.spec.parsing import Spec
-from cyclex.tasks.spec.sweeps import Sweep
+from cyclex.tasks.spec.policy_labels import name_and_parameters
+from cyclex.tasks.spec.sweeps import RUNS, Sweep
 
-_DEFAULTS: dict[str, Any] = DEFAULTS | {"audit": [], "graph_content": None}
+_DEFAULTS: dict[str, Any] = DEFAULTS | {
+    "audit": [],
+    "graph_content": None,
+    "record": RUNS,
+    "metrics": [],
+}
 
 
 @dataclass(frozen=True)
@@ -26,14 +33,24 @@ class Arm:
     policy: str
     sampler: str | None = None
     digest: str | None = None  # of the user's own code, if the policy or the sampler is that
-    function: OwnFunction | None = field(default=None, compare=False)
+    function: PortableFunction | None = field(default=None, compare=False)
 
     @property
-    def units(self) -> tuple[str | OwnFunction, str | OwnFunction]:
-        """The policy and the sampler. A user's own policy takes no sampler."""
-        if self.sampler:
-            return self.policy, self.function or self.sampler
-        return self.function or self.policy, "auto"
+    def policy_name(self) -> str:
+        return self.policy.partition("(")[0]
+
+    @property
+    def code_name(self) -> str:
+        """What the user's own code is called, if it has any: their policy takes no sampler."""
+        return self.sampler or self.policy_name
+
+    def new_policy(self) -> Any:
+        if self.sampler or not self.function:
+            return self.policy
+        return self.function.fresh().as_policy(name_and_parameters(self.policy)[1])
+
+    def new_sampler(self) -> str | OwnFunction:
+        return self.function.fresh() if self.sampler and self.function else self.sampler or "auto"
 
 
 @dataclass(frozen=True)
@@ -48,10 +65,15 @@ class Cell:
     time_limit: float  # for each arm of a trial
     fvs_time_limit: float
     own_code: tuple[tuple[str, OwnCode], ...] = ()  # all but the arms'
+    record: str = RUNS
+    metrics: tuple[str, ...] = ()
 
     def unit(self, name: str) -> str | OwnFunction:
-        """A user's own function, or else the name itself."""
-        return next((code.function or name for own, code in self.own_code if own == name), name)
+        """A fresh copy of a user's own function, or else the name itself."""
+        for own, code in self.own_code:
+            if own == name and code.function:
+                return code.function.fresh()
+        return name
 
     @cached_property
     def shape(self) -> Any:
@@ -80,6 +102,8 @@ class Cell:
             **vars(self.settings),
             "audit": sorted(self.audit),
             "graph_content": self.graph_file.digest if self.graph_file else None,
+            "record": self.record,
+            "metrics": sorted(self.metrics),
         }
 
     @cached_property
@@ -100,7 +124,7 @@ def cells(spec: Spec) -> list[Cell]:
 
 
 def _cells_of(sweep: Sweep, spec: Spec) -> Iterator[Cell]:
-    arms = tuple(_arms(sweep, spec))
+    arms, metrics = tuple(_arms(sweep, spec)), tuple(sorted(sweep.metrics))
     for settings in combinations(sweep, spec.graph_files):
         yield Cell(
             spec.seed,
@@ -114,9 +138,11 @@ def _cells_of(sweep: Sweep, spec: Spec) -> Iterator[Cell]:
             sweep.fvs_time_limit,
             tuple(
                 (name, spec.own_code[name])
-                for name in (getattr(settings, axis) for axis in OWN_AXES)
+                for name in (*(getattr(settings, axis) for axis in OWN_AXES), *metrics)
                 if name in spec.own_code
             ),
+            sweep.record,
+            metrics,
         )
 
 
@@ -124,5 +150,6 @@ def _arms(sweep: Sweep, spec: Spec) -> Iterator[Arm]:
     for policy in sweep.policy:
         uses_sampler = policy in POLICIES and POLICIES[policy].uses_sampler
         for sampler in sweep.sampler if uses_sampler else [None]:
-            own = spec.own_code.get(sampler or policy)
-            yield Arm(policy, sampler, own.digest, own.function) if own else Arm(policy, sampler)
+            arm = Arm(policy, sampler)
+            own = spec.own_code.get(arm.code_name)
+            yield Arm(policy, sampler, own.digest, own.function) if own else arm

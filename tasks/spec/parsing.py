@@ -13,10 +13,12 @@ from cyclex.study.own import is_own
 from cyclex.study.world.graphs import FAMILIES
 from cyclex.tasks.spec.axes import OWN_AXES
 from cyclex.tasks.spec.combinations import combination_count, combinations
+from cyclex.tasks.spec.compatibility import incompatibility
+from cyclex.tasks.spec.effects import idle_axes
 from cyclex.tasks.spec.figures import Figure
 from cyclex.tasks.spec.graph_files import GraphFile
-from cyclex.tasks.spec.objections import objection
 from cyclex.tasks.spec.own_code.loading import OwnCode, load_function
+from cyclex.tasks.spec.policy_labels import name_and_parameters
 from cyclex.tasks.spec.sweeps import MAX_TRIALS, Sweep
 from cyclex.tasks.spec.tables import MAX_COMBINATIONS, Table
 from cyclex.tasks.spec.values import file_and_options
@@ -71,6 +73,7 @@ def parse_spec(table: Mapping[str, Any], files: Files) -> Spec:
     graphs = _GraphFiles(files)
     code: dict[str, OwnCode] = {}
     sweeps: dict[str, Sweep] = {}
+    notes: list[str] = []
     for sweep in study.sweep:
         with _within(f"sweep {sweep.name!r}"):
             if sweep.name in sweeps:
@@ -79,18 +82,19 @@ def parse_spec(table: Mapping[str, Any], files: Files) -> Spec:
                 labels = list(dict.fromkeys(map(graphs.label, sweep.graph)))
             sweeps[sweep.name] = sweep.model_copy(update={"graph": labels})
             _check_sizes_are_given(sweep, has_family=not graphs.read.keys() >= set(labels))
-            for key in (*OWN_AXES, "policy", "sampler"):
+            for key in (*OWN_AXES, "policy", "sampler", "metrics"):
                 with _within(key):
-                    for name in getattr(sweeps[sweep.name], key):
-                        if is_own(name) and name not in code and name not in graphs.read:
-                            code[name] = load_function(name, files.folder)
+                    for label in getattr(sweeps[sweep.name], key):
+                        if label not in graphs.read:
+                            _load(label, key, files.folder, code)
+            notes += idle_axes(sweep, code)
     spec = Spec(
         study.seed,
         tuple(sweeps.values()),
         graphs.read,
         code,
         tuple(study.figure),
-        tuple(graphs.notices),
+        (*graphs.notices, *notes),
     )
     _check_grid(spec)
     for number, figure in enumerate(spec.figures, 1):
@@ -144,6 +148,17 @@ class _GraphFiles:
         return path.name
 
 
+def _load(label: str, key: str, folder: Path, code: dict[str, OwnCode]) -> None:
+    """Add the code that a label names, if it is the user's."""
+    name, parameters = name_and_parameters(label) if key == "policy" else (label, {})
+    if not is_own(name):
+        return
+    if name not in code:
+        code[name] = load_function(name, folder)
+    if key == "policy" and (function := code[name].function):
+        function.check_as_policy(parameters)
+
+
 def _check_sizes_are_given(sweep: Sweep, has_family: bool) -> None:
     if has_family and not sweep.nodes:
         raise ValueError("nodes: this key is required, unless `graph` is a file")
@@ -163,7 +178,7 @@ def _check_grid(spec: Spec) -> None:
         raise ValueError(f"trials: the grid has {trials:,} in all; the limit is {MAX_TRIALS:,}")
     for sweep in spec.sweeps:
         for settings in combinations(sweep, spec.graph_files):
-            if reason := objection(settings, sweep.policy):
+            if reason := incompatibility(settings, sweep.policy):
                 raise ValueError(f"sweep {sweep.name!r}: {reason}")
 
 

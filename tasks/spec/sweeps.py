@@ -4,21 +4,23 @@ from dataclasses import MISSING
 from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclex.study.equivalence.samplers import SAMPLERS
-from cyclex.study.policies import POLICIES
 from cyclex.tasks.spec.axes import AXES, Axis
+from cyclex.tasks.spec.policy_labels import policy_labels
 from cyclex.tasks.spec.tables import Swept, Table
-from cyclex.tasks.spec.values import among, whole
+from cyclex.tasks.spec.values import among, function_name, own_name, text, whole
+from cyclex.tasks.store.columns import SCHEMA, STEP, STEP_INDEX
 from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
     create_model,
-    model_validator,
+    field_validator,
 )
 
 MAX_TRIALS = 100_000_000
 MAX_SECONDS = 30 * 24 * 3600
 AUDITS = ("marginals", "estimator", "class-size", "submodularity")
+RUNS, STEPS = "runs", "steps"
 
 
 def _name(text: str) -> str:
@@ -48,29 +50,31 @@ else:
     )
 
 _Sampler: Any = among("sampler", SAMPLERS, or_own=True)
-_Policy: Any = among("policy", POLICIES, or_own=True)
+_Metric: Any = text(own_name)
+_Record: Any = among("record", (RUNS, STEPS))
 _Audit: Any = among("audit", AUDITS)
 
 
 class Sweep(_WithAxes):
-    policy: Swept[_Policy] = Field(["adaptive", "random", "max-degree"])
+    policy: Annotated[Swept[str], BeforeValidator(policy_labels)] = Field(
+        ["adaptive", "random", "max-degree"]
+    )
     sampler: Swept[_Sampler] = Field(["auto"])
     audit: Swept[_Audit] = Field([])
+    record: _Record = RUNS
+    metrics: Swept[_Metric] = Field([])
     time_limit: Annotated[float, Field(gt=0, le=MAX_SECONDS)] = 600.0
     fvs_time_limit: Annotated[float, Field(ge=0, le=MAX_SECONDS)] = 60.0
 
-    @model_validator(mode="after")
-    def _every_key_has_an_effect(self) -> "Sweep":
-        for key, axis in AXES.items():
-            need, is_set = axis.need, getattr(self, key) not in ([], [axis.default])
-            if (
-                need
-                and need.enforced
-                and is_set
-                and not any(map(need.test, getattr(self, need.on)))
-            ):
-                raise ValueError(f"{key}: it has no effect without {need.on} = {need.wanted}")
-        return self
+    @field_validator("metrics")
+    @classmethod
+    def _each_metric_has_a_column(cls, metrics: list[str]) -> list[str]:
+        taken = {*SCHEMA.names, *STEP.names, *STEP_INDEX}
+        for name in map(function_name, metrics):
+            if name in taken:
+                raise ValueError(f"the results have a column {name!r} already; rename the function")
+            taken.add(name)
+        return metrics
 
     def table(self) -> dict[str, Any]:
         """As in a spec file, with the defaults filled in."""

@@ -21,14 +21,14 @@ MAX_COMBINATIONS = 100_000
 _Value = TypeVar("_Value")
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """A spec written in Python may hold NumPy values and paths."""
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
-def _listed(value: Any) -> list[Any]:
+def listed(value: Any) -> list[Any]:
     """One value, a list, or a range of whole numbers such as `{ from = 4, to = 40, step = 2 }`."""
     if isinstance(value, list | tuple | range):
         values = value
@@ -38,7 +38,7 @@ def _listed(value: Any) -> list[Any]:
         return [value]
     if values[MAX_COMBINATIONS:]:
         raise ValueError(f"an axis has at most {MAX_COMBINATIONS:,} values")
-    return list(map(_plain, values))
+    return list(map(plain, values))
 
 
 def _range(table: dict[str, Any]) -> range:
@@ -67,7 +67,7 @@ def _refuse_unknown_keys(table: Any, valid: Iterable[str]) -> None:
                 raise ValueError(unknown("key", key, valid))
 
 
-Swept = Annotated[list[_Value], BeforeValidator(_listed), AfterValidator(_distinct)]
+Swept = Annotated[list[_Value], BeforeValidator(listed), AfterValidator(_distinct)]
 
 
 class Table(BaseModel):
@@ -79,4 +79,4 @@ class Table(BaseModel):
         _refuse_unknown_keys(table, cls.model_fields)
         if not isinstance(table, dict):
             return table
-        return {key: _plain(value) for key, value in table.items()}
+        return {key: plain(value) for key, value in table.items()}

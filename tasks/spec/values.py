@@ -71,6 +71,10 @@ def own_name(name: Any) -> str:
     return name
 
 
+def function_name(name: str) -> str:
+    return name.rpartition(":")[2]
+
+
 def law_text(law: Any) -> str:
     return str(parse_law(law))
 

@@ -7,17 +7,23 @@ _TEXT, _COUNT, _REAL, _FLAG = pa.string(), pa.int64(), pa.float64(), pa.bool_()
 _AXES = [(name, {str: _TEXT, int: _COUNT, float: _REAL}[axis.type]) for name, axis in AXES.items()]
 _AXES_OF_FORMAT_1, _AXES_OF_FORMAT_2 = 16, 22
 FVS_COLUMNS = ("fvs", "fvs_lower_bound", "fvs_optimal")
+NESTED = ("metrics", "steps")  # readers unfold them: a column for each metric, a row for each step
 
 _METRICS = pa.list_(pa.struct({"name": _TEXT, "value": _REAL}))  # a user's own
+STEP_INDEX = ("step", "finished")  # which a reader adds to each step
 # A run's state after 0, 1, 2, … experiments.
 STEP = pa.struct(
     {
+        "experiments": _COUNT,
         "interventions": _COUNT,
         "variables_set": _COUNT,
         "samples_spent": _COUNT,
         "rounds": _COUNT,
         "cost": _REAL,
         "shd": _COUNT,
+        "false_edges": _COUNT,
+        "missed_edges": _COUNT,
+        "reversed_edges": _COUNT,
         "f1": _REAL,
         "auprc": _REAL,
         "relative_error": _REAL,
@@ -80,7 +86,6 @@ SCHEMA = pa.schema(
         "f1": _REAL,
         "auprc": _REAL,
         "not_by_policy": _COUNT,
-        # Readers unfold these two: a column for each metric, a row for each step.
         "metrics": _METRICS,
         "steps": pa.list_(STEP),
         **dict(_AXES[_AXES_OF_FORMAT_2:]),

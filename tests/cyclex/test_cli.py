@@ -49,7 +49,7 @@ def test_a_printed_preset_is_a_spec(cyclex, tmp_path):
 def test_replay_tells_each_step_and_checks_the_stored_rows(cyclex, folder):
     code, story, _ = cyclex("replay", folder, CELL.trial_id(0))
     rows = run_trial(CELL, 0, CELL.arms)
-    assert code == 0
+    assert code == 1
     assert story.count("intervene on") == sum(row["experiments"] for row in rows) > 0
     assert (story.count("the same as the stored"), story.count("NOT as stored")) == (2, 1)
 

@@ -4,6 +4,7 @@ from cyclex.tasks.spec.grid import cells
 from cyclex.tasks.store.columns import SCHEMA
 from cyclex.tasks.trial import run_trial
 
+from cyclex import simulate
 from cyclex.specs import read_spec
 
 
@@ -55,6 +56,19 @@ def test_a_budget_cuts_the_same_run_short(budget):
     assert (cut.correct == (cut.status == "identified")).all()
 
 
+def test_a_cost_budget_is_kept_and_a_round_holds_several_experiments():
+    rows = rows_of(costs="log-normal(1)", cost_budget=2.5, policy="per-cost")
+    assert set(rows.status) == {"budget", "identified"}
+    assert (rows.cost <= 2.5).all()
+    assert rows.shd.notna().all()
+    assert rows.message[rows.status == "budget"].str.contains("cost_budget = 2.5").all()
+    costs = simulate(9, density=0.25, costs="log-normal(1)").costs
+    assert rows.cost[0] == pytest.approx(costs[rows.chosen[0]].sum())
+    rows = rows_of(batch="all", policy="adaptive")
+    assert (rows.correct & (rows.rounds == rows.experiments.clip(upper=1))).all()
+    assert rows.experiments.max() > 1
+
+
 def test_failures_are_rows_and_spare_the_other_arms():
     rows = rows_of(nodes=60, density=0.9, trials=1, sampler="exact", fvs_time_limit=0)
     assert rows.status.tolist() == ["failed", "identified", "identified"]
@@ -80,7 +94,8 @@ def test_own_policies_run_and_their_errors_are_rows(tmp_path, monkeypatch):
     rows = rows_of(policy=["study:last", "study:broken"], density=0.9, trials=1)
     assert rows.correct.tolist() == [True, False]
     assert rows.chosen[0][0] == 8
-    assert (rows.status[1], rows.message[1]) == ("error", "ZeroDivisionError: division by zero")
+    assert rows.status[1] == "error"
+    assert rows.message[1].startswith("ZeroDivisionError: division by zero\nTraceback")
 
 
 def test_audits_measure_and_change_nothing():

@@ -42,6 +42,7 @@ SAMPLERS: dict[str, Sampler] = {
     "sinkhorn": sinkhorn.marginals,
     "uniform": uniform.marginals,
 }
+DRAW_NOTHING = ("auto", "bethe", "exact", "sinkhorn")  # `draws` does not concern them
 MAX_DRAWS = 10**9
 
 

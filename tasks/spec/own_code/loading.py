@@ -11,14 +11,16 @@ from pathlib import Path
 from types import ModuleType
 
 from cyclex.tasks.spec.hashing import digest
-from cyclex.tasks.spec.own_code.companions import companions
-from cyclex.tasks.spec.own_code.parcel import Parcel
+from cyclex.tasks.spec.own_code.dependencies import dependencies
+from cyclex.tasks.spec.own_code.portable import PortableFunction
 
 
 @dataclass(frozen=True)
 class OwnCode:
     digest: str  # of its module's text, then "+" and that of the modules beside it that it imports
-    function: Parcel | None = field(default=None, compare=False)  # a stored study holds no code
+    function: PortableFunction | None = field(
+        default=None, compare=False
+    )  # a stored study holds no code
 
 
 def is_same_code(stored: str | None, present: str | None) -> bool:
@@ -49,10 +51,10 @@ def load_function(name: str, folder: Path) -> OwnCode:
         raise ValueError(f"{path} has no function {function_name!r}")
     own_name = path.relative_to(root).as_posix()
     is_beside = root in (folder.resolve(), Path.cwd().resolve())
-    files = companions(path, root) if is_beside else {own_name: source}
+    files = dependencies(path, root) if is_beside else {own_name: source}
     others = [_text_digest(files[file]) for file in files.keys() - {own_name} if file[-3:] == ".py"]
     whole = _text_digest(source) + (f"+{digest(sorted(others))}" if others else "")
-    return OwnCode(whole, Parcel(name, function, root, tuple(files.items())))
+    return OwnCode(whole, PortableFunction(name, function, root, tuple(files.items())))
 
 
 def _text_digest(source: bytes) -> str:

@@ -82,6 +82,15 @@ def test_equal_values_name_the_same_trials_however_they_are_written():
         ({"policy": "optimal", "targets": "any"}, "targets: "),
         ({"strength": 0.2}, "strength: .*no effect"),
         ({"prior": "gaussian(1)"}, "prior: .*no effect"),
+        ({"cost_budget": 0.5}, "cost_budget: .*buys nothing"),
+        ({"policy": {"use": "adaptive", "eps": 1}}, "policy: .*takes no parameters"),
+        ({"policy": {"eps": 1}}, "policy: .*a table such as"),
+        ({"policy": {"use": "a:B", "eps": [1, 1]}}, "policy: .*listed twice"),
+        ({"policy": {"use": "a:B", "eps": []}}, "policy: eps: .*empty"),
+        ({"policy": {"use": "a:B", "lambda": 1}}, "policy: cannot read"),
+        ({"metrics": "a:shd"}, "metrics: .*column 'shd' already"),
+        ({"metrics": ["a:f", "b:f"]}, "metrics: .*column 'f' already"),
+        ({"record": "step"}, "record: .*mean 'steps'"),
         ({"trials": 10**8, "nodes": [4, 5]}, "trials: .*limit"),
         ({"nodes": range(2, 2000), "draws": range(1, 2000)}, "combinations"),
     ],
@@ -106,6 +115,22 @@ def test_a_bad_sweep_is_refused_by_its_key(keys, message):
 def test_a_bad_spec_is_refused_by_its_key(table, message):
     with pytest.raises(ValueError, match=message):
         read_spec(table)
+
+
+@pytest.mark.parametrize(
+    ("keys", "noted"),
+    [
+        ({"draws": [10, 20], "sampler": "exact"}, "draws has no effect with sampler = 'exact'"),
+        ({"draws": [10, 20], "sampler": "greedy", "policy": "random"}, "draws has no effect"),
+        ({"draws": [10, 20], "sampler": ["exact", "greedy"]}, None),
+        ({"noise": ["binary", "gamma"]}, "noise has no effect with ica = 'oracle'"),
+        ({"samples": [99, 999], "ica": ["oracle", "fastica"]}, "with ica = 'oracle', so its 2"),
+        ({"noise": ["binary", "gamma"], "ica": "fastica"}, None),
+    ],
+)
+def test_an_axis_that_only_repeats_runs_is_noted(keys, noted):
+    notes = spec_with(**keys).notices
+    assert [noted in note for note in notes] == [True] if noted else not notes
 
 
 ANYTHING = st.recursive(

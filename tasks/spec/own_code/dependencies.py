@@ -8,7 +8,7 @@ from pathlib import Path
 _MOST_DATA_BYTES = 16 * 2**20
 
 
-def companions(module: Path, root: Path) -> dict[str, bytes]:
+def dependencies(module: Path, root: Path) -> dict[str, bytes]:
     """By their paths from `root`, with the module itself. Imports inside functions count too."""
     found: dict[Path, bytes] = {}
     waiting, room = [module], _MOST_DATA_BYTES

@@ -2,7 +2,9 @@
 
 from cyclex.study.arrangements import IS_SOFT, SHIFT, conflict
 from cyclex.study.ica import mode_named
+from cyclex.study.own import is_own
 from cyclex.study.policies.target_sets import checked_rule
+from cyclex.study.world.costs import EQUAL
 from cyclex.study.world.densities import probability_range
 from cyclex.study.world.interventions import RANDOM
 from cyclex.study.world.models import LINEAR
@@ -12,11 +14,20 @@ MAX_EDGES = 2_000_000
 MAX_DATA_VALUES = 200_000_000  # samples × nodes: 1.6 GB for each copy
 
 
-def objection(settings: Settings, policies: list[str]) -> str | None:
+def incompatibility(settings: Settings, policies: list[str]) -> str | None:
     rule, soft = checked_rule(settings.targets), IS_SOFT[settings.intervention]
     conflicts = (conflict(settings.ica, policy, rule, soft) for policy in policies)
     of_lab = _of_graph(settings) or _of_mode(settings) or _of_shift(settings)
-    return of_lab or next(filter(None, conflicts), None)
+    return of_lab or _of_costs(settings) or next(filter(None, conflicts), None)
+
+
+def _of_costs(settings: Settings) -> str | None:
+    if settings.costs == EQUAL and settings.cost_budget is not None and settings.cost_budget < 1:
+        return (
+            f"cost_budget: {settings.cost_budget:g} buys nothing, as each variable costs 1; "
+            "raise it, or set budget = 0 for the observations alone"
+        )
+    return None
 
 
 def _of_shift(settings: Settings) -> str | None:
@@ -50,6 +61,10 @@ def _of_graph(settings: Settings) -> str | None:
 
 def _of_mode(settings: Settings) -> str | None:
     nodes, ica, mode = settings.nodes, settings.ica, mode_named(settings.ica)
+    reads_samples = mode.reads == "samples" or is_own(settings.learner)
+    for key in ("samples", "experiment_samples"):
+        if reads_samples and (getattr(settings, key) or 0) * nodes > MAX_DATA_VALUES:
+            return f"{key}: {key} × nodes is limited to {MAX_DATA_VALUES:,}"
     if mode.reads != "samples":
         if settings.mechanism != LINEAR and mode.linear_only:
             return (
@@ -59,9 +74,6 @@ def _of_mode(settings: Settings) -> str | None:
         return None
     if nodes > mode.most_variables:
         return f"nodes: ica = {ica!r} takes at most {mode.most_variables:,}, not {nodes:,}"
-    for key in ("samples", "experiment_samples"):
-        if (getattr(settings, key) or 0) * nodes > MAX_DATA_VALUES:
-            return f"{key}: {key} × nodes is limited to {MAX_DATA_VALUES:,}"
     if settings.samples <= nodes:
         return f"samples: ICA needs more samples than nodes, not {settings.samples} for {nodes}"
     if settings.samples < mode.fewest_samples(nodes):
