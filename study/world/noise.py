@@ -11,17 +11,21 @@ from cyclex.study.world import own
 
 Source = Callable[[np.random.Generator, int], Floats]
 
+_SIGNS_OF_BYTE = (np.arange(256)[:, None] >> np.arange(8) & 1) * 2.0 - 1.0
+
 
 def arcsine(rng: np.random.Generator, size: int) -> Floats:
     return np.sin(rng.uniform(-np.pi / 2, np.pi / 2, size))
 
 
 def binary(rng: np.random.Generator, size: int) -> Floats:
-    return rng.integers(0, 2, size, dtype=np.bool_) * 2.0 - 1.0
+    """The draws of `rng.integers(0, 2, size, dtype=bool)` as ±1, but eight at a time."""
+    words = rng.integers(2**32, size=(size + 31) // 32, dtype=np.uint32).astype("<u4", copy=False)
+    return _SIGNS_OF_BYTE.take(words.view(np.uint8), axis=0).ravel()[:size]
 
 
 def uniform(rng: np.random.Generator, size: int) -> Floats:
-    return rng.uniform(-1, 1, size)
+    return 2 * rng.random(size) - 1  # the draws of `rng.uniform(-1, 1)`, sooner
 
 
 def laplace(rng: np.random.Generator, size: int) -> Floats:

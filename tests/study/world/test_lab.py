@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from cyclex.study.world.noise import binary, uniform
 
 import cyclex
 
@@ -78,3 +79,11 @@ def test_costs_follow_their_law_and_change_no_data():
     assert (lab().costs == 1).all()
     logs = np.log(cyclex.simulate(400, ica="oracle", costs="log-normal(0.5)").costs)
     assert (logs.mean(), logs.std()) == pytest.approx((0, 0.5), abs=0.08)
+
+
+@pytest.mark.parametrize("size", [1, 32, 33, 1001])
+def test_the_quick_sources_give_numpys_draws_and_leave_its_state(size):
+    ours, numpys = np.random.default_rng(size), np.random.default_rng(size)
+    for _ in range(2):
+        assert np.array_equal(binary(ours, size), numpys.integers(0, 2, size, dtype=bool) * 2 - 1)
+        assert np.array_equal(uniform(ours, size), numpys.uniform(-1, 1, size))
