@@ -45,7 +45,10 @@ class Costs:
 
     @property
     def relative(self) -> Floats:
-        """The marginal costs over the least positive cost. None is 0, so that they can divide."""
+        """The marginal costs over the least positive cost. None is 0, so that they can divide.
+        Equal costs stay equal, and so steer no policy."""
+        if (self.each == self.each[0]).all():
+            return np.ones(len(self.each))
         least = self.each.min(where=self.each > 0, initial=np.inf)
         return np.maximum(self.marginal / least, _FREE_SHARE)
 

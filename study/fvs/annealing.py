@@ -2,7 +2,8 @@
 
 After Galinier, Lemamou and Bouzidi (2013). The kept vertices stand on a line, with all their edges
 pointing forwards. A move puts another vertex just after its last parent or just before its first
-child, and evicts the neighbours that then stand on the wrong side.
+child, and evicts the neighbours that then stand on the wrong side. Their cost counts in units of
+that vertex's own, so one schedule of temperatures serves any costs.
 """
 
 import math
@@ -39,7 +40,8 @@ def improve(part: Part, deadline: Deadline) -> Working[None]:
         stages = math.ceil(sweeps * size / moves)
         for first in range(0, stages, stages_a_call):
             progress = np.arange(first, min(first + stages_a_call, stages)) / stages
-            arguments = (*graph, place, _HOT * (_COLD / _HOT) ** progress, moves, stream, best)
+            temperatures = _HOT * (_COLD / _HOT) ** progress
+            arguments = (*graph, part.costs, place, temperatures, moves, stream, best)
             while not warmup.is_ready(_cool, deadline, *arguments):
                 yield _WORK_A_CALL
             _cool(*arguments)
@@ -57,17 +59,19 @@ def _cool(
     children: Indices,
     parent_starts: Indices,
     parents: Indices,
+    costs: Floats,
     place: Floats,
     temperatures: Floats,
     moves: int,
     stream: Stream,
     best: Mask,
 ) -> None:
+    graph = child_starts, children, parent_starts, parents
     for temperature in temperatures:
-        try_moves(child_starts, children, parent_starts, parents, place, temperature, moves, stream)
-        surplus = 0
+        try_moves(*graph, costs, place, temperature, moves, stream)
+        surplus = 0.0
         for vertex in range(len(place)):
-            surplus += int(math.isnan(place[vertex])) - int(best[vertex])
+            surplus += (int(math.isnan(place[vertex])) - int(best[vertex])) * costs[vertex]
         for vertex in range(len(place) if surplus < 0 else 0):
             best[vertex] = math.isnan(place[vertex])
 
@@ -78,6 +82,7 @@ def try_moves(
     children: Indices,
     parent_starts: Indices,
     parents: Indices,
+    costs: Floats,
     place: Floats,
     temperature: float,
     moves: int,
@@ -93,15 +98,16 @@ def try_moves(
         sign = 1.0
         if below(stream, 2):  # the same move, with the line read backwards
             behind, ahead, sign = ahead, behind, -1.0
-        low, high, evicted = -np.inf, np.inf, 0
+        low, high, evicted = -np.inf, np.inf, 0.0
         for other in behind:
             if sign * place[other] > low:
                 low = sign * place[other]
         for other in ahead:
             if sign * place[other] <= low:
-                evicted += 1
+                evicted += costs[other]
             elif sign * place[other] < high:
                 high = sign * place[other]
+        evicted /= costs[vertex]
         if evicted > 1 and below(stream, 1 << 30) >= math.exp((1 - evicted) / temperature) * 2**30:
             continue
         spot = min(high, len(place)) - 1.0 if low == -np.inf else low + min(high - low, 2.0) / 2

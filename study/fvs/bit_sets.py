@@ -16,7 +16,7 @@ _PLACE[_BITS % 67] = np.arange(MOST_VERTICES)
 
 
 def split(size: int, sources: Indices, targets: Indices, deadline: Deadline) -> Pieces | None:
-    """What the rules leave, as one part; or None, where `parts.split` is the better way."""
+    """What the rules leave at equal costs, as one part; or None, where `parts.split` is better."""
     if size > MOST_VERTICES or len(sources) < _FEWEST_EDGES or deadline.passed:
         return None
     after, before = np.zeros(size, np.int64), np.zeros(size, np.int64)
@@ -29,7 +29,8 @@ def split(size: int, sources: Indices, targets: Indices, deadline: Deadline) -> 
         return Pieces(chosen, taken.bit_count(), iter(()))
     vertices = np.flatnonzero(bits & alive)
     graph = digraph(len(vertices), *np.nonzero(after[vertices, None] & bits[vertices]))
-    return Pieces(chosen, taken.bit_count() + 1, iter([Part(vertices, graph, chosen[vertices])]))
+    part = Part(vertices, graph, chosen[vertices], np.ones(len(vertices)))
+    return Pieces(chosen, taken.bit_count() + 1, iter([part]))
 
 
 @compiled

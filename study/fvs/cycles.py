@@ -1,7 +1,6 @@
 """Cycles for the solver to hit. Only chordless ones matter: every other cycle contains one."""
 
 import math
-from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -78,28 +77,22 @@ class Chordless:
 
 
 def cycles_avoiding(
-    graph: Digraph, removed: Mask, deadline: Deadline, tally: Callable[[int], None] | None = None
+    graph: Digraph, removed: Mask, deadline: Deadline, *, disjoint: bool = False
 ) -> Working[Cycles]:
-    """Short cycles without a vertex of `removed`: none only if it is a feedback vertex set.
-
-    With a `tally` they share no vertex, and it is told their number as that grows.
-    """
+    """Short cycles without a vertex of `removed`: none only if it is a feedback vertex set."""
     labels = -removed.astype(np.int64)
     if graph.size > _LARGEST_UNSPLIT:
         sources, targets = graph.edges()
         kept = ~(removed[sources] | removed[targets])
         labels = strong_components(graph.size, sources[kept], targets[kept])
         yield 200 + 10 * len(sources) * COMPILED_STEP
-    found, start, total = [], 0, 0
-    covered, disjoint = labels < 0, tally is not None
+    found, start, covered = [], 0, labels < 0
     while start < graph.size:
         lengths, members = np.empty(graph.size, np.int64), np.empty(2 * graph.size, np.int64)
         start, count, filled, steps = warmup.call(
             _shortest, deadline, *graph[:2], labels, covered, disjoint, start, lengths, members
         )
         found.append(Cycles(lengths[:count].copy(), members[:filled].copy()))
-        if tally:
-            tally(total := total + count)
         yield steps * COMPILED_STEP
     return joined(found)
 

@@ -32,19 +32,25 @@ def prove(
     part: Part, two_cycles: tuple[Indices, Indices], cliques: list[list[int]], deadline: Deadline
 ) -> Working[None]:
     """Raise the part's lower bound until it meets a set."""
-    graph = part.graph
-    chordless, wanted = Chordless(graph, two_cycles, deadline), _FIRST_PER_VERTEX * graph.size
+    chordless = Chordless(part.graph, two_cycles, deadline)
+    cycles = yield from first_cycles(part, chordless, deadline)
+    while part.gap:
+        with closing(Formula(part.graph.size, deadline)) as formula:
+            climb = _Climb(part, formula, deadline)
+            whole = yield from climb.join_all(cliques, cycles)
+            cycles = yield from climb.add_missed_cycles(whole, cycles, chordless)
+
+
+def first_cycles(part: Part, chordless: Chordless, deadline: Deadline) -> Working[Cycles]:
+    """The shortest, and if those are few, some through all regions of the graph."""
+    graph, wanted = part.graph, _FIRST_PER_VERTEX * part.graph.size
     work = min(_LISTING_WORK_PER_EDGE * len(graph.children), _MOST_LISTING_WORK)
     cycles = yield from chordless.more(wanted, work)
     if len(cycles.lengths) < wanted and not chordless.complete:
         nothing = np.zeros(graph.size, np.bool_)
-        apart = yield from cycles_avoiding(graph, nothing, deadline, part.raise_bound)
+        apart = yield from cycles_avoiding(graph, nothing, deadline, disjoint=True)
         cycles = joined([cycles, apart, (yield from cycles_avoiding(graph, nothing, deadline))])
-    while part.gap:
-        with closing(Formula(graph.size, deadline)) as formula:
-            climb = _Climb(part, formula, deadline)
-            whole = yield from climb.join_all(cliques, cycles)
-            cycles = yield from climb.add_missed_cycles(whole, cycles, chordless)
+    return cycles
 
 
 class _Climb:

@@ -7,7 +7,8 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-from cyclex.study.numerics.arrays import Indices
+from cyclex.study.costs import checked_cost
+from cyclex.study.numerics.arrays import Floats, Indices
 from cyclex.study.numerics.matrices import square_matrix
 from scipy import sparse
 
@@ -20,6 +21,20 @@ def numbered(graph: Any) -> tuple[Sequence[Hashable], Indices, Indices]:
     if isinstance(graph, nx.Graph):
         return _from_networkx(graph)
     return _from_pairs(list(graph))
+
+
+def vertex_costs(costs: Any, names: Sequence[Hashable]) -> Floats:
+    """From a mapping, in which the rest cost 1; or a list, for vertices numbered from 0."""
+    if not hasattr(costs, "items"):
+        if isinstance(costs, str) or not np.iterable(costs) or len(costs) != len(names):
+            raise ValueError("costs must map vertices to numbers, such as {'A': 3}")
+        costs = dict(enumerate(costs))
+    places, each = dict(zip(names, count())), np.ones(len(names))
+    for vertex, cost in costs.items():
+        if vertex not in places:
+            raise ValueError(f"there is a cost for {vertex!r}, but the graph has no such vertex")
+        each[places[vertex]] = checked_cost(cost, vertex)
+    return each
 
 
 def _from_networkx(graph: nx.Graph) -> tuple[list[Hashable], Indices, Indices]:

@@ -1,14 +1,36 @@
 """Lower bounds from cliques and cycles that share no vertex, or share only fractions of one."""
 
+import contextlib
 import math
 
 import numpy as np
+from cyclex.study.fvs import warmup
 from cyclex.study.fvs.cycles import Cycles
-from cyclex.study.fvs.work import COMPILED_STEP, Working
-from cyclex.study.numerics.arrays import Floats, Indices
+from cyclex.study.fvs.digraph import Digraph
+from cyclex.study.fvs.work import COMPILED_STEP, STEPS_A_CALL, Working
+from cyclex.study.numerics.arrays import Floats, Indices, compiled
 from cyclex.study.numerics.deadline import Deadline
 
 _ROUNDS = 8
+_MOST_STEPS_AN_EDGE = 100  # where all cycles are long, a whole packing would take quadratic time
+
+
+def greedy(graph: Digraph, costs: Floats, deadline: Deadline) -> Floats:
+    """Short cycles, each charged what is left of its cheapest vertex's cost. No vertex pays more
+    than it costs, so the charges add up to a lower bound. Each is booked to one of its vertices."""
+    size, left, charges = graph.size, costs.copy(), np.zeros(graph.size)
+    # Vertex `v` is `v` on the way out from a start, and `size + v` on the way back to it.
+    starts = np.append(graph.child_starts, graph.parent_starts[1:] + len(graph.children))
+    neighbours = np.append(graph.children, graph.parents + size)
+    scratch = np.zeros((3, 2 * size), np.int64)
+    start, steps_left = 0, STEPS_A_CALL + _MOST_STEPS_AN_EDGE * len(graph.children)
+    with contextlib.suppress(TimeoutError):
+        while start < size and steps_left > 0 and not deadline.passed:
+            start, steps = warmup.call(
+                _charge, deadline, starts, neighbours, left, charges, start, *scratch
+            )
+            steps_left -= steps
+    return charges
 
 
 def cliques(size: int, two_cycles: tuple[Indices, Indices], deadline: Deadline) -> list[list[int]]:
@@ -59,3 +81,62 @@ def fractional(cycles: Cycles) -> Working[tuple[Floats, int]]:
     # Scaled like this no vertex carries more than 1, and the set's vertices carry every cycle.
     total = (weights / np.maximum.reduceat(loads, starts)).sum()
     return weights, math.ceil(total * (1 - 1e-8))
+
+
+@compiled
+def _charge(
+    starts: Indices,
+    neighbours: Indices,
+    left: Floats,
+    charges: Floats,
+    start: int,
+    came_from: Indices,
+    outward: Indices,
+    backward: Indices,
+) -> tuple[int, int]:
+    """Search breadth first both ways, which meets after about the root of one way's steps.
+
+    `came_from` holds 1 + the vertex before, or 0 if unseen. Gives the next start, and the steps.
+    """
+    size, steps = len(left), 0
+    while start < size and steps < STEPS_A_CALL:
+        outward[0], backward[0] = start, size + start
+        came_from[start], came_from[size + start] = start + 1, size + start + 1
+        out_head = back_head = 0
+        out_tail = back_tail = 1
+        near = far = -1  # the ends of the edge at which the two searches meet
+        while left[start] > 0 and near < 0 and out_head < out_tail and back_head < back_tail:
+            if out_tail - out_head <= back_tail - back_head:
+                here, offset, out_head = outward[out_head], 0, out_head + 1
+            else:
+                here, offset, back_head = backward[back_head], size, back_head + 1
+            for entry in range(starts[here], starts[here + 1]):
+                there, steps = neighbours[entry], steps + 1
+                if came_from[there + size - 2 * offset]:
+                    near, far = here, there + size - 2 * offset
+                    break
+                if not came_from[there] and left[there - offset] > 0:
+                    came_from[there] = here + 1
+                    if offset:
+                        backward[back_tail], back_tail = there, back_tail + 1
+                    else:
+                        outward[out_tail], out_tail = there, out_tail + 1
+        charge = left[start]
+        for is_paying in range(2 if near >= 0 else 0):
+            for here in (near, far):
+                while here % size != start:
+                    if is_paying:
+                        left[here % size] -= charge
+                    elif left[here % size] < charge:
+                        charge = left[here % size]
+                    here = came_from[here] - 1
+        for index in range(out_tail):
+            came_from[outward[index]] = 0
+        for index in range(back_tail):
+            came_from[backward[index]] = 0
+        left[start] -= charge  # all of it, if no cycle is left through the start
+        if near >= 0:
+            charges[start] += charge
+        else:
+            start += 1
+    return start, steps

@@ -1,11 +1,12 @@
 """Shrink a directed graph without changing what its minimum feedback vertex set costs.
 
 The rules follow Levy and Low (1988) and Lin and Jou (2000). An edge is *one-way* if its reverse
-is absent, and a *clique* has every edge in both directions.
+is absent, and a *clique* has every edge in both directions. With costs, a rule swaps a vertex only
+for one that costs no more.
 """
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 import numpy as np
@@ -15,16 +16,19 @@ from cyclex.study.numerics.deadline import Deadline
 
 Successors = dict[int, set[int]]
 Edges = Iterable[tuple[int, int]]
+VertexCosts = Sequence[float] | None  # None if they are equal
 
 _EDGES_BETWEEN_CHECKS = 10_000
 
 
-def reduce(edges: Edges, deadline: Deadline) -> tuple[list[int], list[Successors]]:
+def reduce(
+    edges: Edges, deadline: Deadline, costs: VertexCosts = None
+) -> tuple[list[int], list[Successors]]:
     """Vertices that some minimum set holds, and the strong components that remain to be solved.
 
     The quickest rules run to their end, whatever the deadline.
     """
-    graph = Shrinking(edges, Deadline(None))
+    graph = Shrinking(edges, Deadline(None), costs)
     graph.settle_vertices()
     graph.deadline = deadline
     graph.shrink()
@@ -37,11 +41,11 @@ def reduce(edges: Edges, deadline: Deadline) -> tuple[list[int], list[Successors
     return graph.taken, list(parts.values())
 
 
-def quick_set(edges: Edges, deadline: Deadline) -> list[int]:
+def quick_set(edges: Edges, deadline: Deadline, costs: VertexCosts = None) -> list[int]:
     """A feedback vertex set, not a minimum one: take the busiest vertex, reduce, and repeat."""
-    graph = Shrinking(edges, deadline)
+    graph = Shrinking(edges, deadline, costs)
     graph.settle_vertices()
-    for vertex in sorted(graph.after, key=lambda v: -len(graph.after[v]) * len(graph.before[v])):
+    for vertex in sorted(graph.after, key=graph.paths_per_cost, reverse=True):
         if vertex in graph.after:
             graph.take(vertex)
             graph.settle_vertices()
@@ -51,11 +55,11 @@ def quick_set(edges: Edges, deadline: Deadline) -> list[int]:
 class Shrinking:
     """At the deadline its methods raise TimeoutError, between one rule and the next."""
 
-    def __init__(self, edges: Edges, deadline: Deadline) -> None:
+    def __init__(self, edges: Edges, deadline: Deadline, costs: VertexCosts = None) -> None:
         self.after: Successors = {}
         self.before: Successors = {}
         self.taken: list[int] = []
-        self.deadline = deadline
+        self.deadline, self._costs = deadline, costs
         edges = iter(edges)
         while batch := list(islice(edges, _EDGES_BETWEEN_CHECKS)):
             deadline.check()
@@ -69,6 +73,10 @@ class Shrinking:
 
     def edges(self) -> tuple[Indices, Indices]:
         return _arrays(self.after)
+
+    def paths_per_cost(self, vertex: int) -> float:
+        paths = len(self.after[vertex]) * len(self.before[vertex])
+        return paths / self._costs[vertex] if self._costs else paths
 
     def shrink(self) -> None:
         """Apply every rule until none applies or time runs out. No self-loop is left."""
@@ -92,7 +100,7 @@ class Shrinking:
             after, before = self.after[vertex], self.before[vertex]
             if vertex in after:
                 self.take(vertex)
-            elif self._is_clique(after) or self._is_clique(before):
+            elif self._is_cheap_clique(after, vertex) or self._is_cheap_clique(before, vertex):
                 # All but one of a clique are in the set. If this vertex is too, swap it for that
                 # one. So it can stay out, and its cycles pass to its neighbours.
                 self._remove(vertex)
@@ -110,6 +118,8 @@ class Shrinking:
         for vertex in self._in_time(list(self.after)):
             partners = self.after[vertex] & self.before[vertex]
             around = partners | {vertex}
+            if costs := self._costs:
+                partners = {v for v in partners if costs[v] >= costs[vertex]}
             if any(self.before[v] <= around or self.after[v] <= around for v in partners):
                 self.take(vertex)
         return len(self.taken) > count
@@ -138,7 +148,9 @@ class Shrinking:
             self.deadline.check()
             yield vertex
 
-    def _is_clique(self, vertices: set[int]) -> bool:
+    def _is_cheap_clique(self, vertices: set[int], dearest: int) -> bool:
+        if (costs := self._costs) and any(costs[vertex] > costs[dearest] for vertex in vertices):
+            return False
         others = len(vertices) - 1
         if others > 0:
             for vertex in vertices:

@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from cyclex.study.costs import Costs
 from cyclex.study.equivalence.blocks import Block
-from cyclex.study.equivalence.members import EquivalenceClass, structure
+from cyclex.study.equivalence.members import structure
 from cyclex.study.numerics.arrays import Floats, Indices
 from cyclex.study.policies.learnt_law import LearntLaw
 from cyclex.study.policies.posterior import Posterior, StatedLaw
@@ -35,6 +35,7 @@ class _Guess:
 
 class Prior(Policy):
     uses_weights = True
+    uses_costs = True
     imagined_outcomes = 4
 
     def __init__(self, context: Context) -> None:
@@ -46,7 +47,7 @@ class Prior(Policy):
         scores = np.full(now.candidates.variables, -np.inf)
         for block in structure(now.candidates).blocks:
             if block not in self._guesses:
-                self._guesses[block] = self._guess(now.candidates, block)
+                self._guesses[block] = self._guess(now, block)
             scores[block.variables] = _votes(self._guesses[block]) * self._doubt(block)
         return scores.round(9)
 
@@ -66,9 +67,9 @@ class Prior(Policy):
         """Under a posterior, a variable stays in its block although its row is all but certain."""
         return 1.0 if block.log_weights is None else block.benefits(self.context.estimate(block))
 
-    def _guess(self, candidates: EquivalenceClass, block: Block) -> list[_Guess]:
-        rng = self.context.rng
-        left, law = structure(candidates), self.context.prior
+    def _guess(self, now: Situation, block: Block) -> list[_Guess]:
+        rng, costs = self.context.rng, now.costs.relative[block.variables]
+        left, law = structure(now.candidates), self.context.prior
         if self._posterior is None:
             self._posterior = StatedLaw(left.matrix, law) if law else LearntLaw(left)
         draws = min(max(_DRAWN_VARIABLES // block.size, _FEWEST_DRAWS), _MOST_DRAWS)
@@ -76,7 +77,7 @@ class Prior(Policy):
         members, counts = np.unique(drawn, axis=0, return_counts=True)
         guesses = []
         for member, count in zip(members, counts.tolist(), strict=True):
-            sets = small_sets(_edges(block, member), block.size, count * _SWEEPS_PER_DRAW, rng)
+            sets = small_sets(_edges(block, member), costs, count * _SWEEPS_PER_DRAW, rng)
             guesses.append(_Guess(member, count / draws, sets))
         return guesses
 

@@ -14,26 +14,26 @@ _LARGEST_WHOLE = 64
 _SPARSE_DEGREE = 4
 
 
-def small_sets(edges: Indices, size: int, sweeps: int, rng: np.random.Generator) -> Floats:
-    """The smallest sets that one cooling passes through, as 0/1 rows. `edges` is two rows."""
-    moves = sweeps * size
+def small_sets(edges: Indices, costs: Floats, sweeps: int, rng: np.random.Generator) -> Floats:
+    """The cheapest sets that one cooling passes through, as 0/1 rows. `edges` is two rows."""
+    size, moves = len(costs), sweeps * len(costs)
     if size <= _LARGEST_WHOLE or edges.shape[1] > _SPARSE_DEGREE * size:
-        return _annealed(edges, size, moves, rng)
+        return _annealed(edges, costs, moves, rng)
     # A deadline that has passed leaves only the quick rules, which always run to their end.
-    taken, parts = reduce(edges.T.tolist(), Deadline(0))
+    taken, parts = reduce(edges.T.tolist(), Deadline(0), costs.tolist())
     left = [(v, w) for after in parts for v in after for w in sorted(after[v])]
     vertices, renumbered = np.unique(np.array(left, np.int64), return_inverse=True)
-    found = _annealed(renumbered.reshape(-1, 2).T, len(vertices), moves if left else 0, rng)
+    found = _annealed(renumbered.reshape(-1, 2).T, costs[vertices], moves if left else 0, rng)
     sets = np.zeros((len(found), size))
     sets[:, vertices], sets[:, taken] = found, 1.0
     return sets
 
 
-def _annealed(edges: Indices, size: int, moves: int, rng: np.random.Generator) -> Floats:
-    children, parents = _neighbours(edges, size), _neighbours(edges[::-1], size)
-    sets = _cool(*children, *parents, moves, stream_from(rng))
-    sizes = sets.sum(axis=1)
-    return sets[sizes == sizes.min()]
+def _annealed(edges: Indices, costs: Floats, moves: int, rng: np.random.Generator) -> Floats:
+    children, parents = _neighbours(edges, len(costs)), _neighbours(edges[::-1], len(costs))
+    sets = _cool(*children, *parents, costs, moves, stream_from(rng))
+    totals = (sets * costs).sum(axis=1)
+    return sets[totals == totals.min()]
 
 
 def _neighbours(edges: Indices, size: int) -> tuple[Indices, Indices]:
@@ -47,13 +47,14 @@ def _cool(
     children: Indices,
     parent_starts: Indices,
     parents: Indices,
+    costs: Floats,
     moves: int,
     stream: Stream,
 ) -> Floats:
-    place = np.full(len(child_starts) - 1, np.nan)
+    graph, place = (child_starts, children, parent_starts, parents), np.full(len(costs), np.nan)
     sets = np.ones((len(_TEMPERATURES), len(place)))
     for step, temperature in enumerate(_TEMPERATURES):
-        try_moves(child_starts, children, parent_starts, parents, place, temperature, moves, stream)
+        try_moves(*graph, costs, place, temperature, moves, stream)
         kept = (~np.isnan(place)).nonzero()[0]
         # Spread the line out again, before halving its gaps exhausts their precision.
         for rank, index in enumerate(place[kept].argsort()):

@@ -19,7 +19,9 @@ NEVER = Deadline(None)
 
 
 def whole(graph):
-    return Part(np.arange(len(graph)), as_digraph(graph), np.ones(len(graph), bool))
+    return Part(
+        np.arange(len(graph)), as_digraph(graph), np.ones(len(graph), bool), np.ones(len(graph))
+    )
 
 
 def prove(graph, least):
@@ -82,15 +84,12 @@ def test_missed_cycles_are_chordless_and_none_only_without_cycles(disjoint):
         graph = nx.gnp_random_graph(16, 0.15, seed, directed=True)
         removed = rng.random(16) < 0.2
         left = graph.subgraph(np.flatnonzero(~removed))
-        counts = []
-        tally = counts.append if disjoint else None
-        search = cycles.cycles_avoiding(as_digraph(graph), removed, NEVER, tally)
+        search = cycles.cycles_avoiding(as_digraph(graph), removed, NEVER, disjoint=disjoint)
         found = as_sets(finish(search))
         assert set(found) <= set(map(frozenset, nx.chordless_cycles(left)))
         assert bool(found) != nx.is_directed_acyclic_graph(left)
         if disjoint:
             assert sum(map(len, found)) == len(set().union(*found))
-            assert counts[-1] == len(found)
 
 
 def test_cliques_are_disjoint_and_complete():

@@ -114,7 +114,7 @@ def test_small_sets_meet_every_cycle_and_are_minimum(size, probability):
     for _ in range(5):
         graph = brute_force.graph_of(brute_force.random_weights(size, probability, rng))
         least = minimum_fvs(graph).size
-        for chosen in small_sets(np.array(graph.edges).T, size, 32, rng)[::10]:
+        for chosen in small_sets(np.array(graph.edges).T, np.ones(size), 32, rng)[::10]:
             assert brute_force.is_acyclic_without(graph, chosen.nonzero()[0].tolist())
             assert chosen.sum() == least
 
