@@ -60,6 +60,8 @@ def _closes_conformal_cycle(
 def _rest_has_matching(block: Block, variables: tuple[int, ...], rows: tuple[int, ...]) -> bool:
     fixed = np.full(block.size, -1)
     fixed[list(variables)] = rows
-    options = np.where(fixed[block.takers] < 0, block.options, fixed[block.takers])
-    graph = sparse.csr_array((np.ones(len(options)), options, block.starts), (block.size,) * 2)
+    kept = (fixed[block.takers] < 0) | (fixed[block.takers] == block.options)
+    # No entry may be repeated: SciPy's matching would write past its buffers.
+    options, starts = block.options[kept], np.append(0, kept.cumsum())[block.starts]
+    graph = sparse.csr_array((np.ones(len(options)), options, starts), (block.size,) * 2)
     return bool((maximum_bipartite_matching(graph) >= 0).all())

@@ -10,6 +10,7 @@ from cyclex.study.equivalence import separation
 from cyclex.study.ica import mode_named
 from cyclex.study.ica.protocol import Experiment, Options
 from cyclex.study.policies import POLICIES, make_policy
+from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from cyclex.designer import Designer
 from tests.study import brute_force
@@ -50,6 +51,11 @@ def test_a_non_adaptive_design_tells_every_two_members_apart(rule):
 
 @pytest.mark.parametrize("steps", [5, 20_000])
 def test_one_round_identifies_classes_too_large_to_list(steps, monkeypatch):
+    def checked_matching(graph):
+        assert graph.tocoo().tocsr().nnz == graph.nnz  # repeated entries corrupt SciPy's memory
+        return maximum_bipartite_matching(graph)
+
+    monkeypatch.setattr(separation, "maximum_bipartite_matching", checked_matching)
     monkeypatch.setattr(separation, "_MOST_STEPS", steps)
     for seed in range(3):
         weights = brute_force.random_weights(50, 0.1, np.random.default_rng(seed))
