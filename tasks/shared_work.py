@@ -67,12 +67,17 @@ class SharedGraph:
             self._fvs = _file_fvs(file, limit) if file else _solved(self.graph, limit)
         return self._fvs
 
-    def fvs_cost(self, cell: Cell) -> float | None:
+    def fvs_cost(self, cell: Cell) -> float:
         """Of the cheapest set found."""
         law = cell.settings.costs
         if law == EQUAL:
             return float(self.fvs[0])
-        return self._fvs_costs.get(law)
+        if law not in self._fvs_costs:
+            graph, costs = self.graph, self.lab_for(cell).lab.costs
+            self._fvs_costs[law] = numbered_fvs(
+                graph.nodes, graph.sources, graph.targets, cell.fvs_time_limit, costs=costs
+            ).cost
+        return self._fvs_costs[law]
 
     def lab_for(self, cell: Cell) -> "SharedLab":
         if self._lab is None or self._lab.key != cell.work_keys[0]:

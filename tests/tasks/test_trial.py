@@ -1,8 +1,12 @@
+from itertools import product
+
+import numpy as np
 import pyarrow as pa
 import pytest
 from cyclex.tasks.spec.grid import cells
 from cyclex.tasks.store.columns import SCHEMA
 from cyclex.tasks.trial import run_trial
+from numpy.linalg import matrix_power
 
 from cyclex import simulate
 from cyclex.specs import read_spec
@@ -62,8 +66,12 @@ def test_a_cost_budget_is_kept_and_a_round_holds_several_experiments():
     assert (rows.cost <= 2.5).all()
     assert rows.shd.notna().all()
     assert rows.message[rows.status == "budget"].str.contains("cost_budget = 2.5").all()
-    costs = simulate(9, density=0.25, costs="log-normal(1)").costs
-    assert rows.cost[0] == pytest.approx(costs[rows.chosen[0]].sum())
+    lab = simulate(9, density=0.25, costs="log-normal(1)")
+    assert rows.cost[0] == pytest.approx(lab.costs[rows.chosen[0]].sum())
+    cuts = map(np.array, product([False, True], repeat=9))
+    acyclic = (cut for cut in cuts if not matrix_power(lab.weights * ~cut != 0, 9).any())
+    assert rows.fvs_cost[0] == pytest.approx(min(map(lab.costs.dot, acyclic)))
+    assert rows.fvs_cost[0] > 0
     rows = rows_of(batch="all", policy="adaptive")
     assert (rows.correct & (rows.rounds == rows.experiments.clip(upper=1))).all()
     assert rows.experiments.max() > 1
