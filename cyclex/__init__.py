@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from cyclex.study.equivalence.members import EquivalenceClass
     from cyclex.study.fvs import minimum_fvs
     from cyclex.study.policies.optimal import best_reward, least_cost
+    from cyclex.tabulating import table
 
 # `study`, `tasks` and `analysis` are subpackages, which leaves those names to the user. A wheel has
 # them inside this folder, and a checkout beside it.
@@ -38,6 +39,7 @@ __all__ = [
     "report",
     "run",
     "simulate",
+    "table",
     "trial",
 ]
 
@@ -54,6 +56,7 @@ _HOMES = {
     "report": "cyclex.studies",
     "run": "cyclex.studies",
     "simulate": "cyclex.simulation",
+    "table": "cyclex.tabulating",
     "trial": "cyclex.stored_trials",
 }
 

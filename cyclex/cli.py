@@ -15,6 +15,7 @@ from cyclex.commands.replay import replay
 from cyclex.commands.report import report
 from cyclex.commands.run import run
 from cyclex.commands.status import status
+from cyclex.commands.table import table
 
 app = typer.Typer(
     add_completion=False,
@@ -23,7 +24,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run, status, report, plot, presets, replay, export, fvs, advise):
+for command in (run, status, report, plot, table, presets, replay, export, fvs, advise):
     app.command()(command)
 
 

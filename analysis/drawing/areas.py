@@ -49,12 +49,10 @@ def heat_map(panel: Panel) -> dict[str, Any]:
     cells = panel.data.pivot(index=chart.series, columns=chart.x, values="value")
     values = cells.reindex(index=up, columns=across).to_numpy(float)
     is_share = panel.measure.scale == "share"
-    top = (
-        1.0
-        if is_share
-        else chart.data.value[chart.data.measure == panel.measure.label].max() or 1.0
-    )
-    mesh = axes.pcolormesh(values, cmap="cividis", vmin=0, vmax=top)
+    every = chart.data.value[chart.data.measure == panel.measure.label]
+    bottom = min(every.min(), 1.0) if panel.measure.scale == "ratio" else 0.0
+    top = 1.0 if is_share else every.max() or 1.0
+    mesh = axes.pcolormesh(values, cmap="cividis", vmin=bottom, vmax=top)
     for axis, settings in ((axes.xaxis, across), (axes.yaxis, up)):
         labels = [ticks.number(int(x)) if x.isdecimal() else x for x in settings]
         most = (panel.letters - 4) // (max(map(len, labels)) + 1) if axis is axes.xaxis else 8
@@ -65,7 +63,7 @@ def heat_map(panel: Panel) -> dict[str, Any]:
             if np.isfinite(value):
                 text = f"{value:.2f}" if top < 10 else f"{value:.1f}"
                 text = ticks.percent(round(value, 2)) if is_share else text
-                colour = "white" if value < 0.55 * top else "black"
+                colour = "white" if value < bottom + 0.55 * (top - bottom) else "black"
                 axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", c=colour, size=7)
     panel.name(chart.words.title(chart.x), chart.words.title(chart.series))
     return {panel.measure.label: mesh}
@@ -105,6 +103,5 @@ def stack(panel: Panel) -> dict[str, Any]:
     for tick, side in zip(axes.xaxis.get_major_ticks(), ("left", "center", "right"), strict=True):
         tick.label1.set(ha=side)  # or they would meet the next panel's
     axes.spines["left"].set_visible(False)
-    title = "" if chart.x in ("condition", "arm") else chart.words.title(chart.x)
-    panel.name("% of runs", title)
+    panel.name("% of runs", "")
     return handles

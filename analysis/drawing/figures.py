@@ -1,4 +1,4 @@
-"""A chart's page: its grid of panels, the legend above them and the note below."""
+"""A chart's page: its grid of panels, and the legend above them."""
 
 import re
 from dataclasses import replace
@@ -46,9 +46,9 @@ def draw(chart: Chart, width: float) -> style.HouseFigure:
             own = [panel.axes for panel, _ in placed if panel.measure == measure]
             areas.colour_bar(handles.pop(measure.label), own, measure)
 
-    note = style.fitted(chart.note, width - 0.2, lines=20, size=style.FONT_SIZE - 1)
-    figure.supxlabel(note, fontsize=style.FONT_SIZE - 1, color="#333333")
-    text = add_legend(figure, chart, handles, width) + len(note.splitlines())
+    if chart.stamp:
+        figure.supxlabel(chart.stamp.strip(), fontsize=style.FONT_SIZE - 1, color="#333333")
+    text = add_legend(figure, chart, handles, width) + bool(chart.stamp)
     taken = 0.45 + text * _LINE + _headroom(chart, [panel for panel, _ in placed])
     height = _height(chart, room, lines, _PAGE - taken)
     for panel, slot in placed:

@@ -9,7 +9,6 @@ from cyclex.analysis.topics.exhibits import Chart
 from matplotlib.figure import Figure
 
 _MOST_AMOUNTS = 8  # of a numeric series; their colours show the order of the others
-_NAMED_ALONE = ("arm", "policy", "sampler", "outcome", "sweep")
 
 
 def add_legend(figure: Figure, chart: Chart, handles: dict[str, Any], width: float) -> int:
@@ -21,8 +20,10 @@ def add_legend(figure: Figure, chart: Chart, handles: dict[str, Any], width: flo
     names = [name for name, role in roles.items() if role.kind != "only" and name not in hidden]
     if not names:
         return 0
-    prefix = "" if chart.series in _NAMED_ALONE else f"{chart.words.noun(chart.series)} "
-    labels = [name if roles[name].kind == "reference" else prefix + name for name in names]
+    labels = [
+        name if roles[name].kind == "reference" else chart.words.phrase(chart.series, name)
+        for name in names
+    ]
     labels = [style.fitted(label, width - 0.6, lines=2) for label in labels]
     sizes = np.array([style.text_width(label) + 0.42 for label in labels])
     for lines in range(1, len(names) + 1):

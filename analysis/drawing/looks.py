@@ -33,17 +33,18 @@ _POLICIES = {
     "max-degree-pruned": Look(PURPLE, "D"),
     "random-pruned": Look(SKY, "v"),
     "prior": Look(GREEN, "P"),
+    "per-cost": Look("#882255", "h"),
     "optimal": Look("#332288", "*"),
 }
 # From right to wrong, and then no graph. Neighbours differ in lightness, for print in grey.
 _OUTCOMES = (BLUE, "#a5d5f0", "#f2b84b", "#9c2a00", "#dddddd")
 # Paul Tol's muted colours, for what is not a built-in policy.
-_OWN_COLOURS = ("#882255", "#44AA99", "#999933", "#555555", "#CC6677", "#117733", "#AA4499")
+_OWN_COLOURS = ("#AA4499", "#44AA99", "#999933", "#555555", "#CC6677", "#117733")
 _SETTING_COLOURS = (
     *("#882255", "#44AA99", "#332288", "#CC6677", "#999933", "#AA4499", "#555555"),
     *("#117733", "#6699CC"),
 )
-_OWN_MARKERS = ("X", "<", ">", "p", "h", "d")
+_OWN_MARKERS = ("X", "<", ">", "p", "d")
 _SETTING_MARKERS = ("o", "s", "^", "D", "v", "p", "<", ">")
 _DASHES = ((4, 1.5), (1, 1), (5, 1, 1, 1), (2, 2), (3, 1, 1, 1, 1, 1), (8, 1.5))
 _LINES = ("-", *((0, dashes) for dashes in _DASHES))

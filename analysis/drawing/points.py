@@ -10,8 +10,11 @@ from cyclex.analysis.drawing.panels import Panel
 from cyclex.analysis.summaries.labels import ABSENT, levels, scale
 from cyclex.analysis.summaries.wording import shortened, wrapped
 from cyclex.analysis.topics.exhibits import Chart
+from matplotlib.transforms import ScaledTranslation
 
 _SIDE_LETTERS = 22
+_MOST_BARS = 12  # along a line; more become a band
+_DODGE, _WIDEST_DODGE = 2.2, 9.0  # points between the bars of two series, and of all
 
 
 def lines(panel: Panel) -> dict[str, Any]:
@@ -20,7 +23,12 @@ def lines(panel: Panel) -> dict[str, Any]:
     if panel.leads_settings:
         ticks.fit_settings(axes.xaxis, places, panel.letters, swept=chart.x in chart.words.axes)
     panel.fit(axes.yaxis)
-    size = panel.marker_scale * (2.6 if len(places) > panel.letters / 2 else 3.8)
+    size = panel.marker_scale * (3.0 if len(places) > panel.letters / 2 else 3.8)
+    banded = chart.bands
+    if banded is None:
+        longest = chart.data.groupby([*chart.facets, chart.series, "measure"], observed=True).size()
+        banded = chart.x == "step" or longest.max() > _MOST_BARS
+    shifts = {} if banded else _shifts(panel, len(places))
     handles: dict[str, Any] = {}
     for name, look, points in panel.series():
         # Where lines coincide, a bound stays in sight, and then the first series.
@@ -46,12 +54,26 @@ def lines(panel: Panel) -> dict[str, Any]:
             )
             axes.vlines(x[alone], low[alone], high[alone], color=look.colour, alpha=0.4, lw=5)
         elif len(x):
-            axes.vlines(x, low, high, color=look.colour, lw=0.6)
-            handles[name] = axes.plot(x, value, label=name, **pen)[0]
+            shift = ScaledTranslation(shifts.get(name, 0) / 72, 0, axes.figure.dpi_scale_trans)
+            moved = axes.transData + shift
+            if banded and len(x) > 1:
+                axes.fill_between(x, low, high, color=look.colour, alpha=0.18, lw=0)
+                pen["markevery"] = -(-len(x) // _MOST_BARS)
+            else:
+                axes.vlines(x, low, high, color=look.colour, lw=0.6, transform=moved)
+            handles[name] = axes.plot(x, value, label=name, transform=moved, **pen)[0]
             _mark_endless(panel, x[np.isposinf(points.value)], look)
     axes.grid(True, axis="y")
     panel.name(chart.words.title(chart.x), panel.measure.label)
     return handles
+
+
+def _shifts(panel: Panel, places: int) -> dict[str, float]:
+    """Points to the right for each series, so that no two error bars overprint."""
+    series = [name for name in _dodged(panel.chart) if not panel.is_reference(name)]
+    widest = min(_WIDEST_DODGE, 1.5 * panel.letters / places)
+    step = min(_DODGE, widest / max(len(series) - 1, 1))
+    return {name: step * (place - (len(series) - 1) / 2) for place, name in enumerate(series)}
 
 
 def dots(panel: Panel) -> dict[str, Any]:
@@ -80,11 +102,10 @@ def dots(panel: Panel) -> dict[str, Any]:
     shade = axes.axhspan if sideways else axes.axvspan
     for odd in range(1, len(labels), 2):
         shade(odd - 0.5, odd + 0.5, color="#000000", alpha=0.045, lw=0, zorder=0)
-    title = chart.words.title(chart.x)
     if sideways:
-        panel.name(panel.measure.label, "" if chart.x == chart.series else title)
+        panel.name(panel.measure.label, "")
     else:
-        panel.name(title, panel.measure.label)
+        panel.name(chart.words.title(chart.x), panel.measure.label)
     return {name: handle for name, handle in handles.items() if name not in labels or dodged}
 
 
@@ -94,12 +115,22 @@ def names(chart: Chart) -> list[str]:
     return [name for name in chart.roles if name in present] if chart.x == chart.series else present
 
 
+def _in_words(chart: Chart) -> list[str]:
+    """Down the side they stand alone, with no title."""
+    naming = chart.words.phrase if chart.sideways else chart.words.named
+    roles = chart.roles
+    return [
+        name if name in roles and roles[name].kind == "reference" else naming(chart.x, name)
+        for name in names(chart)
+    ]
+
+
 def longest_name(chart: Chart) -> int:
-    return min(max(map(len, names(chart))), _SIDE_LETTERS)
+    return min(max(map(len, _in_words(chart))), _SIDE_LETTERS)
 
 
 def name_places(panel: Panel) -> None:
-    axes, labels = panel.axes, names(panel.chart)
+    axes, labels = panel.axes, _in_words(panel.chart)
     if panel.chart.sideways:
         axes.set_yticks(range(len(labels)), [wrapped(x, _SIDE_LETTERS, lines=2) for x in labels])
         axes.set_ylim(len(labels) - 0.5, -0.5)
@@ -119,7 +150,7 @@ def name_places(panel: Panel) -> None:
 
 def heights(chart: Chart) -> tuple[float, float]:
     """The inches that suit a panel with words down its side, and the fewest that it can do with."""
-    labels = names(chart)
+    labels = _in_words(chart)
     text = 0.27 if max(map(len, labels)) > _SIDE_LETTERS else 0.135
     marks = chart.marks_abreast
     natural = max(text + 0.06, 0.065 * marks + 0.06)

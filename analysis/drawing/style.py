@@ -61,6 +61,8 @@ _UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"D
 class HouseFigure(Figure):
     """A figure that keeps our fonts when a user saves it, and shows itself in a notebook."""
 
+    caption = ""  # what a reader must be told beside it
+
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with house_style():
             super().savefig(*arguments, **options)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cyclex.analysis.topics.requested import Request
+from cyclex.analysis.topics.requested_table import TableRequest
 
 
 @dataclass(frozen=True)
@@ -15,7 +16,7 @@ class About:
     command: str  # runs the study again
     expected_runs: int  # a frame with fewer runs is reported as partial
     versions: dict[str, str]
-    figures: Sequence[Request] = ()  # that its spec asks for
+    requests: Sequence[Request | TableRequest] = ()  # the figures and tables of its spec
 
     def notice(self, runs: int) -> str:
         """What every figure and table says while runs are lacking."""

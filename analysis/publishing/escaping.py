@@ -22,6 +22,10 @@ _LATEX = {
     "×": r"$\times$",
     "≤": r"$\le$",
     "≥": r"$\ge$",
+    "∞": r"$\infty$",
+    "’": "'",
+    "“": "``",
+    "”": "''",
     "√": r"$\surd$",
     "²": "$^2$",
     "Σ": r"$\Sigma$",
@@ -33,6 +37,7 @@ _LATEX = {
         for letter in "αβγδεζηθικλμνξπρστυφχψω"
     },
 }
+_LIGATURES = {"--", "-–", "–-", "-—", "––", "''", ",,"}
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030b\u030c\u0327", "`'^~\"rHvc", strict=True)
 )
@@ -40,7 +45,10 @@ _ACCENTS = dict(
 
 def latex(text: str) -> str:
     """Text that pdfLaTeX sets with no further package. What it cannot set becomes a code point."""
-    return "".join(map(_latex_sign, unicodedata.normalize("NFC", one_line(text))))
+    text = unicodedata.normalize("NFC", one_line(text))
+    pairs = zip(text, f"{text} "[1:], strict=True)
+    # TeX joins -- into a dash, and '' or ,, into a quotation mark.
+    return "".join(_latex_sign(sign) + "{}" * (sign + after in _LIGATURES) for sign, after in pairs)
 
 
 def markdown(text: str) -> str:

@@ -9,7 +9,7 @@ from cyclex.analysis.drawing.files import write_whole
 
 _LIST = "generated.txt"
 _HEADING = "# cyclex replaces or removes these files when it writes the report again.\n"
-_OURS = re.compile(r"index\.html|(tables|figures|figures/column)/[a-z0-9-]+\.[a-z]+")
+_OURS = re.compile(r"index\.html|(tables|figures|figures/column)/[a-z0-9-]+(\.[a-z]+)+")
 
 
 def publish(files: Mapping[str, bytes], folder: Path) -> None:

@@ -25,20 +25,27 @@ def draw(chart: Chart) -> style.HouseFigure:
     with style.house_style():
         figure = figures.draw(chart, style.FULL_WIDTH)
         figure.draw_without_rendering()  # ticks are made on demand, and must get our style
+    figure.caption = chart.caption
     return figure
 
 
-def save(figure: style.HouseFigure, chart: Chart, path: Path) -> Path | None:
-    """Write the figure, and its points beside it as CSV.
+def save(figure: style.HouseFigure, chart: Chart, path: Path) -> dict[Path, Path]:
+    """Write the figure, and beside it its points as CSV and its caption as text.
 
-    The user did not name the CSV file, so another file of that name is renamed, and returned.
+    The user did not name those two, so other files of their names are renamed, and returned.
     """
-    suffix, points = format_of(path), path.with_suffix(".csv")
+    suffix, (points, caption) = format_of(path), companions(path)
     with style.house_style():
         write_whole(path, style.encoded(figure, [suffix])[suffix])
-    kept = None if _holds_points(points) else step_aside(points)
+    in_the_way = [] if _holds_points(points) else [points, caption]
+    kept = {old: new for old in in_the_way if (new := step_aside(old))}
     write_whole(points, as_csv(chart.data).encode("utf-8", "replace"))
+    write_whole(caption, f"{chart.caption}\n".encode("utf-8", "replace"))
     return kept
+
+
+def companions(path: Path) -> tuple[Path, Path]:
+    return path.with_suffix(".csv"), path.with_suffix(".caption.txt")
 
 
 def _holds_points(path: Path) -> bool:

@@ -1,6 +1,7 @@
 """A table's CSV, Markdown and LaTeX files."""
 
 import textwrap
+from collections.abc import Callable
 
 import pandas as pd
 from cyclex.analysis.publishing import escaping
@@ -12,8 +13,14 @@ _LETTERS_PER_LINE = 88  # in \small, with the gaps between columns
 
 
 def as_csv(data: pd.DataFrame) -> str:
-    words = data.select_dtypes(exclude=["number", "bool"]).astype(object)
-    safe = data.assign(**{name: words[name].map(escaping.spreadsheet) for name in words})
+    safe = pd.DataFrame(
+        {
+            escaping.spreadsheet(name): cells
+            if cells.dtype.kind in "biuf"
+            else list(map(escaping.spreadsheet, cells))
+            for name, cells in data.items()
+        }
+    )
     return safe.to_csv(index=False, lineterminator="\r\n")  # so that a lone CR is quoted too
 
 
@@ -31,7 +38,8 @@ def as_latex(table: Table, label: str) -> str:
     """Floats that need only booktabs. A wide one shrinks to the line if graphicx is loaded."""
     shown = table.shown
     widths = [
-        max([*map(len, shown[name]), *map(len, name.split()), min(len(name), 7)]) for name in shown
+        max([*map(len, cells), *map(len, name.split()), min(len(name), 7)])
+        for name, cells in zip(shown, shown.to_numpy().T, strict=True)
     ]
     kinds = ["l" if place < table.labels else "r" for place in range(len(widths))]
     for place in range(table.labels):
@@ -68,3 +76,10 @@ def as_latex(table: Table, label: str) -> str:
             r"\end{table}",
         ]
     return "\n".join(lines) + "\n"
+
+
+FORMATS: dict[str, Callable[[Table, str], str]] = {  # from a table, and its label in LaTeX
+    "csv": lambda table, _: as_csv(table.data),
+    "md": lambda table, _: as_markdown(table),
+    "tex": as_latex,
+}

@@ -1,6 +1,7 @@
 """Means, ratios, shares and medians of groups of runs, each with its uncertainty."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,8 @@ class Groups:
     """Prepared runs, grouped by some columns.
 
     Every estimate is a frame with a line per group: the group's keys, its counts of `runs`,
-    `unfinished`, `wrong` (members) and `right_graphs`, and `value`, `low` and `high`.
+    `unfinished`, `wrong` (members) and `right_graphs`; the runs `counted`, which are those that
+    have a value; and `value`, `low` and `high`.
 
     The graph is the unit of error: runs that meet the same graph under other settings are not
     independent evidence. Each family, size and density is a stratum: the spec fixes how many graphs
@@ -31,16 +33,22 @@ class Groups:
         stratum[self._cluster] = runs.stratum.to_numpy()
         self._stratum, pairs = pd.factorize(stratum * self._size + self._cluster_group)
         self._stratum_group = pairs % self._size
-        self.counts = runs[list(by)].iloc[first].reset_index(drop=True)
-        self.counts["runs"] = np.bincount(self._group)
-        self.counts["unfinished"] = self.total(runs.unfinished)
-        self.counts["wrong"] = self.total(runs.wrong_member)
-        self.counts["right_graphs"] = self.total(runs.right_graph)
-        self.counts["share_right_graphs"] = self.counts.right_graphs / self.counts.runs
+        sizes, right = np.bincount(self._group), self.total(runs.right_graph)
+        self._counts = {key: runs[key].array.take(first) for key in by} | {
+            "runs": sizes,
+            "unfinished": self.total(runs.unfinished),
+            "wrong": self.total(runs.wrong_member),
+            "right_graphs": right,
+            "share_right_graphs": right / sizes,
+        }
+
+    @cached_property
+    def counts(self) -> pd.DataFrame:
+        return pd.DataFrame(self._counts)
 
     def total(self, values: pd.Series) -> np.ndarray:
         """The sum of counts or flags in each group."""
-        return np.bincount(self._group, np.nan_to_num(np.asarray(values, float))).astype(int)
+        return np.bincount(self._group, np.nan_to_num(self._floats(values))).astype(int)
 
     def mean(self, values: pd.Series) -> pd.DataFrame:
         """The mean of the known values, ± one standard error."""
@@ -48,7 +56,7 @@ class Groups:
 
     def ratio(self, above: pd.Series, below: Any) -> pd.DataFrame:
         """The ratio of two sums over the runs that know both, ± one standard error."""
-        tops, bottoms = np.broadcast_arrays(np.asarray(above, float), np.asarray(below, float))
+        tops, bottoms = np.broadcast_arrays(self._floats(above), self._floats(below))
         known = ~np.isnan(tops + bottoms)
         tops, bottoms, seen = (
             np.bincount(self._cluster, np.where(known, terms, 0.0)) for terms in (tops, bottoms, 1)
@@ -59,7 +67,8 @@ class Groups:
             residuals = tops - value[self._cluster_group] * bottoms
             variance, freedom = self._variance(residuals, seen > 0)
             se = np.where(graphs > 1, np.sqrt(variance) / base, np.nan)
-        return self.counts.assign(
+        return self._frame(
+            counted=self._sum(seen).astype(int),
             graphs=graphs.astype(int),
             degrees_of_freedom=freedom,
             value=value,
@@ -78,18 +87,35 @@ class Groups:
 
     def median(self, values: pd.Series) -> pd.DataFrame:
         """The median of the known values, between its quartiles. Infinite ones take part."""
-        grouped = values.groupby(self._group)
-        low, value, high = (
-            grouped.quantile(level, interpolation="higher").to_numpy()
-            for level in (0.25, 0.5, 0.75)
-        )
-        return self.counts.assign(value=value, low=low, high=high)
+        grouped = pd.Series(self._floats(values)).groupby(self._group)
+        known = grouped.count().to_numpy()
+
+        def quantile(level: float) -> np.ndarray:
+            """NumPy's, which would make NaN of an infinite neighbour."""
+            lower, upper = (
+                grouped.quantile(level, side).to_numpy() for side in ("lower", "higher")
+            )
+            part = (known - 1) * level % 1
+            with np.errstate(invalid="ignore"):
+                return np.where(lower == upper, lower, (1 - part) * lower + part * upper)
+
+        low, value, high = map(quantile, (0.25, 0.5, 0.75))
+        return self._frame(counted=known, value=value, se=np.nan, low=low, high=high)
 
     def largest(self, values: pd.Series) -> np.ndarray:
         return values.groupby(self._group).max().to_numpy()
 
     def split(self, values: pd.Series) -> list[pd.Series]:
         return [part for _, part in values.groupby(self._group)]
+
+    def _frame(self, **columns: Any) -> pd.DataFrame:
+        return pd.DataFrame(self._counts | columns)
+
+    def _floats(self, values: Any) -> np.ndarray:
+        """A series may be of more runs than these, or of fewer."""
+        if isinstance(values, pd.Series) and len(values) != len(self.runs):
+            values = values.reindex(self.runs.index)
+        return np.asarray(values, float)
 
     def _variance(self, residuals: np.ndarray, seen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Of each group's sum of residuals, with its degrees of freedom.

@@ -12,7 +12,16 @@ ABSENT = "n/a"  # the setting does not apply, as samples under the oracle
 
 _NEVER_NUMBERS = {"graph", "arm", "sampler", "sweep", "version"}  # a file may be called "1"
 _FIRST = (
-    *("adaptive", "optimal", "prior", "max-degree-pruned", "random-pruned", "max-degree", "random"),
+    *(
+        "adaptive",
+        "optimal",
+        "prior",
+        "per-cost",
+        "max-degree-pruned",
+        "random-pruned",
+        "max-degree",
+        "random",
+    ),
     *("exact", "auto", "uniform", "mcmc", "bethe", "sinkhorn", "greedy"),
 )
 _FIRST_IN = {"policy", "sampler"}  # the first policy is the one that others are compared with
@@ -36,6 +45,9 @@ def in_order(column: str, labels: Iterable[str], first: Iterable[str] = ()) -> l
 
 def levels(values: pd.Series) -> list[str]:
     """The labels that occur, in order."""
+    if isinstance(labels := values.array, pd.Categorical):  # as below, but much quicker
+        present = np.bincount(labels.codes + 1, minlength=len(labels.categories) + 1)[1:] > 0
+        return [str(name) for name in labels.categories.to_numpy()[present]]
     return [str(name) for name in values.drop_duplicates().sort_values()]
 
 

@@ -1,14 +1,16 @@
 """Prepared runs, split into sweeps that know what they vary."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from cyclex.analysis.summaries.labels import ABSENT, levels, scale
-from cyclex.analysis.summaries.vocabulary import Vocabulary
+from cyclex.analysis.summaries.vocabulary import BUDGETS, Vocabulary
 from cyclex.analysis.summaries.wording import listed
+
+_NO_AXES = ("sweep", "policy", "sampler", "version", "seed")
 
 
 class _Levels(dict[str, list[str]]):
@@ -61,6 +63,29 @@ class Sweep:
         return [axis for axis in self.words.methods if axis in self.axes]
 
     @property
+    def rivals(self) -> list[str]:
+        """The columns that tell apart the methods and policies which it compares."""
+        return self.method_axes + ["arm"] * (len(self.levels["arm"]) > 1)
+
+    @property
+    def budgets(self) -> list[str]:
+        """The budgets that some run was set."""
+        return [axis for axis in BUDGETS if self.values(axis) != [self.words.default(axis)]]
+
+    @cached_property
+    def at_full_budget(self) -> tuple["Sweep", str]:
+        """The runs with the largest budget, and the words that say so. Budgets are never pooled."""
+        sweep, swept = self, [axis for axis in BUDGETS if axis in self.axes]
+        for axis in swept:
+            sweep = sweep.where(sweep.runs[axis] == sweep.levels[axis][-1])
+        return sweep, ", at the largest budget" * bool(swept)
+
+    @property
+    def is_priced(self) -> bool:
+        """Whether some variables cost more to set than others."""
+        return self.values("costs") != [self.words.default("costs")]
+
+    @property
     def fixed(self) -> dict[str, str]:
         """The settings that all runs share."""
         present = {axis: self.values(axis) for axis in (*self.words.axes, "sampler")}
@@ -71,15 +96,6 @@ class Sweep:
         varying = self.axes + ["policy"] * ("arm" not in last and len(self.levels["policy"]) > 1)
         return [column for column in varying if column not in ("nodes", *last)] + list(last)
 
-    def methods(self) -> Iterator[tuple[str, "Sweep"]]:
-        """The sweep split by the methods it compares, each with its line: "With targets 2: "."""
-        if not (keys := self.method_axes):
-            yield " ", self
-            return
-        for labels, runs in self.runs.groupby(keys, observed=True):
-            setting = self.words.described(dict(zip(keys, labels, strict=True)))
-            yield f"\nWith {setting}: ", replace(self, runs=runs)
-
     def where(self, chosen: pd.Series) -> "Sweep":
         return self if chosen.all() else replace(self, runs=self.runs[chosen])
 
@@ -89,7 +105,7 @@ class Sweep:
     def pooled(self, shown: Sequence[str]) -> list[str]:
         """The settings that differ among runs which agree in the `shown` columns."""
         told = {"policy", "sampler", *shown} if "arm" in shown else set(shown)
-        others = [x for x in ("sweep", "policy", "sampler", "version") if len(self.values(x)) > 1]
+        others = [x for x in _NO_AXES if len(self.values(x)) > 1]
         hidden = [column for column in (*self.axes, *others) if column not in told]
         keys = [column for column in shown if column in self.runs]
         if not (hidden and keys):
@@ -102,20 +118,18 @@ class Sweep:
         """What a reader must know of a summary that tells apart only the `shown` columns."""
         pooled = [self.extent(column) for column in self.pooled(shown)]
         text = f" Pooled over {listed(pooled)}." if pooled else ""
-        if "ica" in self.fixed and "ica" not in shown and self.runs.estimated.all():
-            text += f" ICA: {self.fixed['ica']}."
-        for mode in levels(self.runs.ica[self.runs.stand_in]):
-            name = mode.partition(" ")[0]
-            text += f" The {name} mode is an oracle that stands in for non-linear ICA."
+        if (
+            len(modes := self.levels["ica"]) == 1
+            and "ica" not in shown
+            and self.runs.estimated.all()
+        ):
+            text += f" The runs use {self.words.phrase('ica', modes[0])}."
+        if self.runs.stand_in.any():
+            text += " The Jacobian mode is an oracle that stands in for non-linear ICA."
         return text
 
     def extent(self, column: str) -> str:
-        """A setting with its values, as in "nodes (37 values, 4 to 40)"."""
-        labels, noun = self.values(column), self.words.noun(column)
-        if len(labels) <= 3 and sum(map(len, labels)) <= 60:
-            return f"{noun} ({', '.join(labels)})"
-        span = f", {labels[0]} to {labels[-1]}" if column in self.numeric_axes else ""
-        return f"{noun} ({len(labels)} values{span})"
+        return self.words.extent(column, self.values(column))
 
 
 def split(runs: pd.DataFrame, words: Vocabulary, order: Sequence[str] = ()) -> list[Sweep]:

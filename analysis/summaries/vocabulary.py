@@ -1,17 +1,19 @@
 """A study's axes and ICA modes, as plain data. This package keeps no list of either."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from cyclex.analysis.summaries.labels import ABSENT, in_order, label
+from cyclex.analysis.summaries.labels import ABSENT, in_order, label, scale
+from cyclex.analysis.summaries.phrases import NAMES, PHRASES, TITLES
+from cyclex.analysis.summaries.wording import listed
 
-GRAPH_AXES = ("graph", "nodes", "density")  # with the trial's number, they decide the graph
+GRAPH_AXES = ("graph", "nodes", "density")  # with seed and trial, they decide the graph
+BUDGETS = ("budget", "cost_budget")
 
 _FIRST_VERSION = "0.1.0"  # it had no column for its number
-_TITLES = {"arm": "Policy", "fvs": "FVS", "fvs_lower_bound": "FVS's lower bound", "shd": "SHD"}
 
 
 @dataclass(frozen=True)
@@ -36,28 +38,56 @@ class Mode:
 class Vocabulary:
     axes: Mapping[str, Axis]
     modes: Mapping[str, Mode]  # at least those that the runs have
+    labels: Mapping[str, str] = field(default_factory=dict)  # a user's, for columns and values
 
     @property
     def methods(self) -> list[str]:
         return [name for name, axis in self.axes.items() if axis.is_method]
 
     def title(self, column: str) -> str:
-        if column in self.axes:
-            return self.axes[column].title
-        return _TITLES.get(column, column.replace("_", " ").capitalize())
+        words = column.replace("_", " ")
+        plain = self.axes[column].title if column in self.axes else words[:1].upper() + words[1:]
+        return self.labels.get(column) or TITLES.get(column, plain)
 
     def noun(self, column: str) -> str:
         """The column's name inside a sentence."""
         title = self.title(column)
         return title if title[:2].isupper() else title[:1].lower() + title[1:]
 
+    def named(self, column: str, label: str) -> str:
+        """A value in words, for a place where its column is named."""
+        if label in self.labels:
+            return self.labels[label]
+        if scale(column, [label]):
+            is_count = label.isdecimal() and column not in ("seed", "trial")
+            return f"{int(label):,}" if is_count else label.replace("-", "−")
+        return NAMES.get(column, {}).get(label, label)
+
+    def phrase(self, column: str, label: str) -> str:
+        """A value in words that stand alone, such as "20 nodes"."""
+        name = self.named(column, label)
+        if label in self.labels:
+            return name
+        form = PHRASES.get((column, label)) or PHRASES.get(column)
+        if not form or column in self.labels or label == ABSENT:
+            is_word = column not in self.axes and label != ABSENT and not scale(column, [label])
+            stands_alone = form == "{}" or (is_word and label not in ("true", "false"))
+            return name if stands_alone else f"{self.noun(column)} {name}"
+        return form.replace("(s)", "s" * (label != "1")).format(name)
+
     def described(self, settings: Mapping[str, str]) -> str:
-        """Settings as in "nodes 20, noise laplace"."""
-        return ", ".join(
-            name if column in ("arm", "policy", "sweep") else f"{self.noun(column)} {name}"
-            for column, name in settings.items()
-            if name != ABSENT
-        )
+        """Settings as in "20 nodes, Laplace noise"."""
+        return ", ".join(self.phrase(x, label) for x, label in settings.items() if label != ABSENT)
+
+    def extent(self, column: str, labels: Sequence[str]) -> str:
+        """A setting with its values, as in "nodes (37 values, 4 to 40)"."""
+        names, noun = [self.named(column, label) for label in labels], self.noun(column)
+        if len(names) == 1:
+            return self.phrase(column, labels[0])
+        if len(names) <= 4 and sum(map(len, names)) <= 80:
+            return f"{noun} ({listed(names)})"
+        span = f", {names[0]} to {names[-1]}" if scale(column, labels) else ""
+        return f"{noun} ({len(names)} values{span})"
 
     def label(self, column: str, value: Any) -> str:
         if pd.isna(value):
@@ -77,7 +107,7 @@ class Vocabulary:
         labels = [self.label(column, value) for value in (*uniques, None)]  # a null's code is −1
         axis = self.axes.get(column, Axis(""))
         last = [axis.unset, ABSENT] if axis.unset else [ABSENT]
-        first = [self.label(column, value) for value in axis.order]
+        first = [self.label(column, value) for value in axis.order or _own_order(values)]
         ordered = in_order(column, set(labels) - set(last), first) + last
         places = {name: place for place, name in enumerate(ordered)}
         recoded = np.array([places[name] for name in labels], dtype=np.int32)[codes]
@@ -91,3 +121,9 @@ class Vocabulary:
             return ABSENT
         axis = self.axes[column]
         return (axis.unset or ABSENT) if axis.default is None else self.default(column)
+
+
+def _own_order(values: pd.Series) -> Sequence[Any]:
+    """That of a user's ordered categories."""
+    is_ordered = isinstance(values.dtype, pd.CategoricalDtype) and values.dtype.ordered
+    return list(values.cat.categories) if is_ordered else []

@@ -9,7 +9,7 @@ UNKNOWN = "–"
 
 def fixed(value: float, digits: int = 2) -> str:
     if not math.isfinite(value):
-        return UNKNOWN
+        return {math.inf: "∞", -math.inf: "−∞"}.get(value, UNKNOWN)
     return f"{round(value, digits) + 0.0:,.{digits}f}".replace("-", "−")
 
 
@@ -17,11 +17,28 @@ def plus_minus(value: float, error: float, digits: int = 2) -> str:
     return fixed(value, digits) + (f" ± {fixed(error, digits)}" if math.isfinite(error) else "")
 
 
-def percent(share: float) -> str:
+def signed(value: float, digits: int = 2) -> str:
+    return "+" * bool(round(value, digits) > 0) + fixed(value, digits)
+
+
+def p_value(p: float) -> str:
+    return "<0.001" if p < 0.001 else fixed(p, 3)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def sentence(text: str) -> str:
+    return f"{text[:1].upper()}{text[1:]}."
+
+
+def percent(share: float, digits: int = 1) -> str:
     """Rounding never turns nearly all into all, or a few into none."""
-    if 0.999 < share < 1 or 0 < share < 0.001:
-        return ">99.9%" if share > 0.5 else "<0.1%"
-    return f"{fixed(100 * share, 1)}%" if math.isfinite(share) else UNKNOWN
+    least = 10.0**-digits
+    if 100 - least < 100 * share < 100 or 0 < 100 * share < least:
+        return f">{100 - least:g}%" if share > 0.5 else f"<{least:g}%"
+    return f"{fixed(100 * share, digits)}%" if math.isfinite(share) else UNKNOWN
 
 
 def listed(words: Iterable[str]) -> str:

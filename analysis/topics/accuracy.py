@@ -9,7 +9,6 @@ import pandas as pd
 from cyclex.analysis.summaries.estimates import Groups
 from cyclex.analysis.summaries.runs import CLOSE
 from cyclex.analysis.summaries.sweeps import Sweep
-from cyclex.analysis.summaries.wording import percent
 from cyclex.analysis.topics.columns import Columns
 from cyclex.analysis.topics.exhibits import (
     NO_ESTIMATE,
@@ -20,6 +19,8 @@ from cyclex.analysis.topics.exhibits import (
     Table,
 )
 from cyclex.analysis.topics.heat_maps import heat_maps
+from cyclex.analysis.topics.measures import quantity
+from cyclex.analysis.topics.rankings import share_by_method
 from cyclex.analysis.topics.views import along, arrange
 
 RANGES = {  # of the paper's Table 1: heading, and name in the CSV file
@@ -29,8 +30,6 @@ RANGES = {  # of the paper's Table 1: heading, and name in the CSV file
     "> 0.25": "above_0.25",
 }
 _EDGES = (0.001, 0.002, 0.005, 0.01, 0.02, CLOSE, 0.1, 0.2, 0.5, 1, 2, 5, np.inf)
-_CLOSE = Measure(f"Runs within {CLOSE}", "share")
-MEDIAN_ERROR = Measure("Median relative error", "log")
 
 
 def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
@@ -38,12 +37,13 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     if not weighed.any():
         return
     sweep = sweep.where(weighed)
-    yield _finding(sweep)
-    yield from _histograms(sweep)
+    close = quantity("close", sweep)
+    event = f"recovered the weights with a relative error under {CLOSE}"
+    yield Finding(share_by_method(sweep, close, event)[0])
+    yield _histogram(*sweep.at_full_budget)
     if set(sweep.axes) - {"nodes"}:
-        yield from _curves(sweep)
-    if len(sweep.numeric_axes) > 1:
-        yield from heat_maps(sweep, "error-heat-map", {_CLOSE: "close"}, misses(sweep))
+        yield _curves(sweep)
+    yield from heat_maps(sweep, "error-heat-map", close)
     yield _table(sweep)
 
 
@@ -54,23 +54,7 @@ def range_counts(groups: Groups) -> list[np.ndarray]:
     return [groups.total(errors.between(*ends, inclusive="left")) for ends in pairwise(edges)]
 
 
-def misses(sweep: Sweep) -> str:
-    count = (sweep.runs.unfinished & sweep.runs.has_weights).sum()
-    return f" Unfinished runs ({count:,}) count as misses, with infinite error." if count else ""
-
-
-def _finding(sweep: Sweep) -> Finding:
-    parts = (
-        f"{method}{percent(part.runs.close.mean())} of {len(part.runs):,}."
-        for method, part in sweep.methods()
-    )
-    return Finding(
-        f"Runs that end with a relative error below {CLOSE}:{''.join(parts)}",
-        misses(sweep) + sweep.caveats(sweep.method_axes),
-    )
-
-
-def _histograms(sweep: Sweep) -> Iterator[Chart]:
+def _histogram(sweep: Sweep, budget: str) -> Chart:
     view = arrange(sweep, "error_below", series="ica", pool=["nodes"])
     if len(sweep.levels["ica"]) > 2:  # their bars would be too thin in one panel
         view = replace(arrange(sweep, view.x, series=view.x, pool=["nodes"]), series="ica")
@@ -83,26 +67,20 @@ def _histograms(sweep: Sweep) -> Iterator[Chart]:
             groups.counts.assign(error_below=edge, count=count, value=count / groups.counts.runs)
         )
     note = (
-        f"Frobenius norm; the dashed line is at {CLOSE}, and the outer bins are open. "
-        "Unfinished runs have no estimate and are shown as “none”."
+        f"Errors are in the Frobenius norm{budget}. The dashed line is at {CLOSE}, the outer bins "
+        "are open, and runs with no estimate are shown as “none”."
     )
     estimates = {Measure("Share of runs"): pd.concat(bins)}
-    title = "Relative error of the recovered matrix"
-    yield from view.charts("error-histogram", title, note, estimates, kind="histogram")
+    title = "Relative error of the recovered weights"
+    return view.chart("error-histogram", title, note, estimates, kind="histogram")
 
 
-def _curves(sweep: Sweep) -> Iterator[Chart]:
-    runs = sweep.runs
+def _curves(sweep: Sweep) -> Chart:
     x = along(sweep, "samples", "strength")
     if x == "nodes" and len(sweep.numeric_axes) == 1:
         x = next(axis for axis in sweep.axes if axis != "nodes")
     view = arrange(sweep, x, series=None, pool=["nodes"])
-    estimates = {
-        MEDIAN_ERROR: view.groups.median(runs.relative_error),
-        _CLOSE: view.groups.share(runs.close),
-    }
-    note = "Bars: quartiles of errors, 95% Wilson intervals of shares." + misses(sweep)
-    yield from view.charts("error", f"Accuracy {view.against}", note, estimates)
+    return view.measured("error", quantity("relative_error", sweep), quantity("close", sweep))
 
 
 def _table(sweep: Sweep) -> Table:

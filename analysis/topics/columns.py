@@ -19,7 +19,10 @@ class Columns:
     def __init__(self, words: Vocabulary, counts: pd.DataFrame, keys: Sequence[str]) -> None:
         self._keys = list(keys)
         self.data = counts[self._keys].copy()
-        self._shown = {words.title(key): [shortened(x, 320) for x in counts[key]] for key in keys}
+        self._shown = {
+            words.title(key): [shortened(words.named(key, x), 320) for x in counts[key]]
+            for key in keys
+        }
         for column in ("runs", "unfinished"):
             if column in counts:
                 self.count(column.capitalize(), column, counts[column])

@@ -6,18 +6,14 @@ import pandas as pd
 from cyclex.analysis.summaries.estimates import Groups
 from cyclex.analysis.summaries.sweeps import Sweep
 from cyclex.analysis.summaries.vocabulary import GRAPH_AXES
-from cyclex.analysis.summaries.wording import fixed, percent, plus_minus
-from cyclex.analysis.topics.bound import FVS_ROLES, add_ratio, exact_or_range, fvs_series
+from cyclex.analysis.summaries.wording import counted, fixed, percent
+from cyclex.analysis.topics.bound import FVS_ROLES, add_ratio, bounded, exact_or_range, fvs_series
 from cyclex.analysis.topics.columns import Columns
-from cyclex.analysis.topics.exhibits import (
-    RIGHT,
-    Chart,
-    Exhibit,
-    Finding,
-    Measure,
-    Table,
-)
-from cyclex.analysis.topics.heat_maps import heat_maps
+from cyclex.analysis.topics.exhibits import Chart, Exhibit, Finding, Measure, Table
+from cyclex.analysis.topics.heat_maps import heat_maps, plane
+from cyclex.analysis.topics.measures import FVS_NOTE, Quantity, charge, notes, quantity, spending
+from cyclex.analysis.topics.paired import overruled
+from cyclex.analysis.topics.rankings import ranked
 from cyclex.analysis.topics.views import MOST_SERIES, View, along, arrange
 
 _VARIABLES = Measure("Variables intervened on", can_flatter=True)
@@ -25,42 +21,20 @@ _MOST_SIZES = 6  # with lines of their own in the table
 
 
 def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
-    yield _finding(sweep)
+    yield _finding(*sweep.at_full_budget)
+    spent = spending(sweep)
     views = [_arranged(sweep, along(sweep, *preferred)) for preferred in (["nodes"], [])]
     main = min(views, key=lambda view: len(view.pooled))
-    yield from _charts(main, unit(sweep).lower())
-    for axis in ("targets", "graph"):
+    yield _chart(main, spent.measure.label.lower())
+    for axis in ("targets", "graph", "batch"):
         if axis in sweep.axes and axis != main.x:
-            yield from _charts(_arranged(sweep, axis, pool=["nodes"]), axis)
-    if len(sweep.numeric_axes) > 1:
-        columns = {_cost(sweep): "experiments"}
-        if not sweep.runs.right_graph.all():
-            columns[RIGHT] = "right_graph"
-        yield from heat_maps(sweep, "heat-map", columns, charge(sweep))
+            yield _chart(_arranged(sweep, axis, pool=["nodes"]), axis)
+    if not set(plane(sweep)) & set(main.pooled) and not sweep.is_priced:
+        spent = quantity("ratio_to_fvs", sweep)  # the lines already show what was spent
+    right = [quantity("right_graph", sweep)] * (not sweep.runs.right_graph.all())
+    if spent.values.count():
+        yield from heat_maps(sweep, "heat-map", spent, *right)
     yield _table(sweep)
-
-
-def unit(sweep: Sweep) -> str:
-    """With single targets an experiment is one intervention, which is the paper's word."""
-    return "Interventions" if sweep.runs.single_target.all() else "Experiments"
-
-
-def _cost(sweep: Sweep) -> Measure:
-    label = unit(sweep) + " (unfinished: nodes)" * bool(sweep.runs.charged.any())
-    return Measure(label, can_flatter=True)
-
-
-def charge(sweep: Sweep) -> str:
-    """The sentence that goes with every mean cost, if it matters."""
-    charged = int(sweep.runs.charged.sum())
-    settled = int(sweep.runs.unfinished.sum()) - charged
-    total = f"of {len(sweep.runs):,}"
-    text = f" Unfinished runs ({charged:,} {total}) count as one experiment per node." * (
-        charged > 0
-    )
-    if settled:
-        text += f" Runs that settled only the graph ({settled:,} {total}) count as what they spent."
-    return text
 
 
 def _arranged(sweep: Sweep, x: str, pool: Sequence[str] = ()) -> View:
@@ -74,20 +48,24 @@ def _arranged(sweep: Sweep, x: str, pool: Sequence[str] = ()) -> View:
     return arrange(sweep, x, rivals[0] if rivals and alone else "arm", pool)
 
 
-def _charts(view: View, name: str) -> Iterator[Chart]:
+def _chart(view: View, name: str) -> Chart:
     sweep = view.sweep
-    bound = fvs_series(view)
-    columns = {_cost(sweep): "experiments"}
+    quantities = [spending(sweep)]
     if view.x == "targets":
-        columns[_VARIABLES] = "interventions"
-    estimates = {
-        measure: pd.concat([view.groups.mean(sweep.runs[column]), *[bound] * (len(bound) > 0)])
-        for measure, column in columns.items()
-    }
-    note = "Mean ± 1 standard error." + charge(sweep)
-    if len(bound) and not sweep.runs.single_target.all():
-        note += " The FVS is a bound only for single targets."
-    yield from view.charts(name, f"{unit(sweep)} {view.against}", note, estimates, FVS_ROLES)
+        quantities.append(Quantity(_VARIABLES, sweep.runs.interventions))
+    bound = [found] if len(found := fvs_series(view)) else []
+    estimates = {x.measure: pd.concat([x.estimate(view.groups), *bound]) for x in quantities}
+    if view.x == "batch":
+        rounds = quantity("rounds", sweep)
+        estimates[rounds.measure] = rounds.estimate(view.groups)
+    title = f"{quantities[0].measure.label} {view.against}"
+    note = notes(*quantities) + _of_bound(sweep) * len(bound)
+    return view.chart(name, title, note, estimates, FVS_ROLES)
+
+
+def _of_bound(sweep: Sweep) -> str:
+    text = FVS_NOTE.replace("minimum", "cheapest") if sweep.is_priced else FVS_NOTE
+    return text + " It bounds only single targets." * (not sweep.runs.single_target.all())
 
 
 def _table(sweep: Sweep) -> Table:
@@ -97,14 +75,22 @@ def _table(sweep: Sweep) -> Table:
     keys = sweep.keys("nodes", "arm") if by_size else sweep.keys("arm")
     groups = Groups(runs, keys)
     columns = Columns(sweep.words, groups.counts, keys)
-    columns.mean(unit(sweep), unit(sweep).lower(), groups.mean(runs.experiments))
+    unit = "Interventions" if runs.single_target.all() else "Experiments"
+    columns.mean(unit, unit.lower(), groups.mean(runs.experiments))
     if runs.unfinished.any():
         columns.mean(
             "Finished runs only", "finished_only", groups.mean(runs.spent.mask(runs.unfinished))
         )
     if not runs.single_target.all():
         columns.mean("Variables", "interventions", groups.mean(runs.interventions))
-    lower, upper = groups.mean(runs.fvs_lower_bound), groups.mean(runs.fvs)
+    for column, matters in {
+        "samples_spent": {"experiment_samples", "level"} & set(sweep.axes),
+        "rounds": "batch" in sweep.axes,
+        "cost": sweep.is_priced,
+    }.items():
+        if matters:
+            columns.mean(sweep.words.title(column), column, groups.mean(runs[column]))
+    lower, upper = map(groups.mean, bounded(sweep)[1:])
     proven = groups.total(runs.fvs_open) == 0
     columns.add(
         "FVS",
@@ -113,38 +99,36 @@ def _table(sweep: Sweep) -> Table:
         fvs_at_least=lower.value,
         fvs_at_most=upper.value,
     )
-    add_ratio(columns, groups)
-    caption = "Mean ± 1 standard error." + charge(sweep)
+    add_ratio(columns, groups, sweep)
+    caption = "Means ± 1 standard error." + charge(sweep) + _of_bound(sweep)
     if not proven.all():
         caption += " A range stands where the time limit left some FVS known only within bounds."
-    if not runs.single_target.all():
-        caption += " The FVS is a bound only for single targets."
-    return columns.table("summary", f"{unit(sweep)} by policy", caption + sweep.caveats(keys))
+    return columns.table("summary", f"{unit} by policy", caption + sweep.caveats(keys))
 
 
-def _finding(sweep: Sweep) -> Finding:
-    if not sweep.runs.has_graph.any():
-        return Finding("No run finished, so nothing is known of the cost.", alarming=True)
-    costs = "".join(f"{method}{_costs(part.runs)}." for method, part in sweep.methods())
-    text = f"Mean {unit(sweep).lower()} ± standard error:{costs}"
+def _finding(sweep: Sweep, budget: str) -> Finding:
     runs = sweep.runs
+    if not runs.has_graph.any():
+        return Finding(f"No run finished{budget}, so nothing is known of the cost.", alarming=True)
+    rivals = sweep.rivals
+    if overruled(Groups(runs, rivals)).all():
+        rivals = sweep.method_axes
+    ranking = ranked(sweep, spending(sweep), rivals)
+    least, most = ranking.ends
+    best = ranking.part(least)
+    unit = "units of cost" if sweep.is_priced else spending(sweep).measure.label.lower()
+    spent, lower, _ = bounded(best)
+    ratio = Groups(best.runs, []).ratio(spent, lower).value[0]
+    times = f"{'at most ' * bool(best.runs.fvs_open.any())}{fixed(ratio)} times the lower bound"
+    amount = f"{fixed(least.value, 1)} {unit} on average" + f", {times}" * bool(ratio >= 0)
+    if ranking.is_tie:
+        text, ends = f"A run took {amount}{budget}.", [runs.right_graph.mean()]
+    else:
+        text = f"Runs were cheapest with {ranking.name(least)}{budget}: {amount}. They were dearest"
+        text += f" with {ranking.name(most)}, at {fixed(most.value, 1)}.{ranking.doubt}"
+        ends = [least.share_right_graphs, most.share_right_graphs]
+    if min(ends) < 1:
+        text += f" Right graphs were {' and '.join(percent(x, 0) for x in ends)} of those runs."
     cheap = runs.wrong_graph & runs.single_target & (runs.interventions < runs.fvs_lower_bound)
-    remark = f" {cheap.sum():,} runs spent less than the true FVS by ending on a wrong graph."
-    return Finding(
-        text,
-        remark * bool(cheap.any()) + charge(sweep) + sweep.caveats(["arm", *sweep.method_axes]),
-    )
-
-
-def _costs(runs: pd.DataFrame) -> str:
-    groups = Groups(runs, ["arm"])
-    ratios = groups.ratio(runs.interventions.where(runs.single_target), runs.fvs_lower_bound)
-    arms = groups.mean(runs.experiments).assign(
-        ratio=ratios.value, open=groups.total(runs.fvs_open) > 0
-    )
-    return ", ".join(
-        f"{arm.arm} {plus_minus(arm.value, arm.se)} ("
-        + (f"{'at most ' * arm.open}{fixed(arm.ratio)} × FVS, " if arm.ratio >= 0 else "")
-        + f"{percent(arm.share_right_graphs)} right graphs)"
-        for arm in arms.sort_values("value", kind="stable").itertuples()
-    )
+    remark = f" By ending on a wrong graph, {counted(cheap.sum(), 'run')} beat the lower bound."
+    return Finding(text, remark * bool(cheap.any()) + charge(sweep))

@@ -1,5 +1,6 @@
 """What a topic hands to the report: findings, tables and charts, as data that is not yet drawn."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -61,7 +62,7 @@ class Chart:
 
     name: str
     title: str
-    note: str  # printed under the panels: error bars, trial counts, pooling
+    note: str  # the caption, beside the figure: error bars, counts of runs, pooling
     data: pd.DataFrame
     x: str
     series: str
@@ -72,10 +73,22 @@ class Chart:
     kind: Literal["points", "histogram", "heat map", "stack"] = "points"
     strips: bool = False  # of right graphs, along each panel whose measure can flatter
     across: list[str] | None = None  # the facets that a user wants side by side
+    bands: bool | None = None  # in place of error bars; by default, where the points are many
+    stamp: str = ""  # printed under the panels, so that a copy of the figure cannot lose it
+    together: bool = False  # its measures must be read side by side
+    sources: frozenset[Hashable] = frozenset()  # which runs it has, and how it tells them apart
+
+    def marks(self, measure: Measure) -> set[Hashable]:
+        """Two charts with the same marks show the same numbers."""
+        return {(measure.label, source) for source in self.sources}
 
     @cached_property
     def numeric(self) -> bool:
         return bool(scale(self.x, levels(self.data[self.x])))
+
+    @property
+    def caption(self) -> str:
+        return f"{self.title}. {self.note}{self.stamp}"
 
     @property
     def sideways(self) -> bool:

@@ -4,27 +4,27 @@ from collections.abc import Iterator
 
 from cyclex.analysis.summaries.labels import ABSENT
 from cyclex.analysis.summaries.sweeps import Sweep
-from cyclex.analysis.topics.exhibits import (
-    RIGHT,
-    Chart,
-    Measure,
-)
+from cyclex.analysis.topics.exhibits import Chart
+from cyclex.analysis.topics.measures import Quantity
 from cyclex.analysis.topics.views import arrange
 
 
-def heat_maps(sweep: Sweep, name: str, columns: dict[Measure, str], note: str) -> Iterator[Chart]:
-    """The means of some columns over the sweep's two richest numeric axes."""
-    x, y, *_ = sorted(sweep.numeric_axes, key=lambda axis: -len(sweep.levels[axis]))
-    sweep = sweep.where((sweep.runs[x] != ABSENT) & (sweep.runs[y] != ABSENT))
+def plane(sweep: Sweep) -> list[str]:
+    """The sweep's two richest numeric axes, as far as it has them."""
+    return sorted(sweep.numeric_axes, key=lambda axis: -len(sweep.levels[axis]))[:2]
+
+
+def heat_maps(sweep: Sweep, name: str, *quantities: Quantity) -> Iterator[Chart]:
+    if len(axes := plane(sweep)) < 2:
+        return
+    sweep = sweep.where(sweep.runs[axes].ne(ABSENT).all(axis=1))
     if len(sweep.runs):
-        view = arrange(sweep, x, series=y)
-        estimates = {measure: view.groups.mean(sweep.runs[x]) for measure, x in columns.items()}
-        yield from view.charts(
+        view, (x, y) = arrange(sweep, axes[0], series=axes[1]), map(sweep.words.noun, axes)
+        yield view.chart(
             name,
-            f"{next(iter(columns)).label} against {sweep.words.noun(x)} and {sweep.words.noun(y)}",
-            f"Mean over runs.{note}",
-            estimates,
+            f"{quantities[0].measure.label} against {x} and {y}",
+            "Each cell sums up its runs." + "".join(quantities[0].remarks),
+            {each.measure: each.estimate(view.groups) for each in quantities},
             kind="heat map",
-            shows_right=RIGHT in columns,
             together=True,
         )

@@ -17,13 +17,21 @@ _STOPS = {
     "timeout": "out of time",
     "error": "with an error",
 }
+_BROKEN = ("timeout", "error")
 _HEADINGS = {"wrong": "Wrong member"}
 _MOST_REASONS = 5  # per sweep and status
 
 
 def exhibits(sweeps: list[Sweep]) -> Iterator[Exhibit]:
     counts = pd.DataFrame(_counts(sweep) for sweep in sweeps)
-    yield from _findings(sweeps, counts.sum(numeric_only=True))
+    full = [sweep.at_full_budget[0] for sweep in sweeps]
+    budget = max(sweep.at_full_budget[1] for sweep in sweeps)
+    total = pd.DataFrame(map(_counts, full)) if budget else counts
+    yield from _findings(full, total.sum(numeric_only=True), budget)
+    if broken := [f"{counts[x].sum():,} {_STOPS[x]}" for x in _BROKEN if counts[x].any()]:
+        text = f"Some runs broke off: {listed(broken)}. They count as unfinished."
+        yield Finding(text, alarming=True)
+    yield from _versions(sweeps)
     words = sweeps[0].words
     columns = Columns(words, counts[["sweep", "ica"]], ["sweep", "ica"])
     for name in counts.columns[2:]:
@@ -46,7 +54,7 @@ def _counts(sweep: Sweep) -> dict[str, object]:
     runs = sweep.runs
     return {
         "sweep": sweep.name,
-        "ica": ", ".join(sweep.levels["ica"]),
+        "ica": ", ".join(sweep.words.named("ica", mode) for mode in sweep.levels["ica"]),
         "trials": runs.trial_id.nunique(),
         "runs": len(runs),
         "right_graphs": runs.right_graph.sum(),
@@ -57,34 +65,33 @@ def _counts(sweep: Sweep) -> dict[str, object]:
     }
 
 
-def _findings(sweeps: list[Sweep], total: pd.Series) -> Iterator[Finding]:
+def _findings(sweeps: list[Sweep], total: pd.Series, budget: str) -> Iterator[Finding]:
     def count(chosen: Callable[[pd.DataFrame], pd.Series]) -> int:
         return sum(int(chosen(sweep.runs).sum()) for sweep in sweeps)
 
     right, wrong = total.right_graphs, total.wrong_graphs
     text = (
         f"{right:,} of {total.runs:,} runs ({percent(right / total.runs)}) in "
-        f"{total.trials:,} trials ended on the true graph."
+        f"{total.trials:,} trials ended on the true graph{budget}."
     )
     if wrong:
         text += f" {wrong:,} ended on a wrong one."
     if stops := [f"{total[status]:,} {words}" for status, words in _STOPS.items() if total[status]]:
-        text += f" Unfinished: {listed(stops)}."
+        text += f" The unfinished were {listed(stops)}."
     else:
         text += " None failed."
     settled = count(lambda runs: runs.unfinished & runs.has_graph)
     remark = f" {settled:,} of the undecided settled the graph, and count by it." * (settled > 0)
-    yield Finding(text, remark, alarming=bool(total.error or total.timeout or wrong > right))
+    yield Finding(text, remark)
 
     warned = count(lambda runs: runs.right_with_warning)
     if wrong or warned:
         silent = count(lambda runs: runs.wrong_without_warning)
-        text = f"Wrong graphs with no warning: {silent:,} of {wrong:,}. " * bool(wrong)
-        text += f"Right graphs with a warning: {warned:,} of {right:,}."
-        yield Finding(text, alarming=silent > 0)
+        text = f"{silent:,} of the {wrong:,} wrong graphs came with no warning. " * bool(wrong)
+        text += f"{warned:,} of the {right:,} right graphs came with a warning."
+        yield Finding(text)
     if wrong:
         yield _kinds_of_error(sweeps, count(lambda runs: runs.correct & runs.wrong_graph))
-    yield from _versions(sweeps)
     if oracle := count(lambda runs: ~runs.estimated & ~runs.unfinished):
         wrong = count(lambda runs: ~runs.estimated & runs.wrong_member)
         text = (

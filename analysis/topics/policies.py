@@ -4,124 +4,109 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
+from cyclex.analysis.summaries.comparisons import holm
 from cyclex.analysis.summaries.estimates import Groups, confident
 from cyclex.analysis.summaries.sweeps import Sweep
-from cyclex.analysis.summaries.wording import fixed, listed, percent
-from cyclex.analysis.topics.bound import add_ratio, ratio_measure
+from cyclex.analysis.summaries.wording import listed, p_value
+from cyclex.analysis.topics import paired
+from cyclex.analysis.topics.bound import add_ratio
 from cyclex.analysis.topics.columns import Columns
-from cyclex.analysis.topics.cost import charge, unit
-from cyclex.analysis.topics.exhibits import (
-    Chart,
-    Exhibit,
-    Finding,
-    Measure,
-    Table,
-)
+from cyclex.analysis.topics.exhibits import Chart, Exhibit, Finding, Measure, Table
+from cyclex.analysis.topics.measures import FVS_NOTE, charge, quantity, spending
 from cyclex.analysis.topics.views import arrange
 
 _PUBLISHED = {"adaptive", "max-degree", "random"}
 _MOST_STEPS = 60
+_LEVEL = 0.05  # of the tests, after Holm's adjustment
+_VERDICTS = {
+    "less": "{} spent clearly less",
+    "more": "{} spent clearly more",
+    "unclear": "{} showed no clear difference",
+    "mixed": "the verdict on {} depends on the method",
+    "unused": "{} chose no experiment, so nothing is compared",
+}
 
 
 def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     if len(sweep.levels["arm"]) > 1:
-        paired, reference = _paired(sweep)
-        yield from _findings(paired, reference)
+        reference = sweep.levels["arm"][0]
+        yield from _findings(*sweep.at_full_budget, reference)
         if set(sweep.levels["arm"]) - _PUBLISHED:  # those three lie far apart in any plot
-            yield from _charts(paired, reference)
-        yield _table(paired, reference)
+            yield _chart(sweep, reference)
+        yield _table(sweep, reference)
     if sweep.runs.class_left.notna().any():
         yield from _class_left(sweep)
 
 
-def _paired(sweep: Sweep) -> tuple[Sweep, str]:
-    """The sweep with each run's `difference` from the reference's run of the same trial."""
-    runs, reference = sweep.runs, sweep.levels["arm"][0]
-    trial, trials = pd.factorize(runs.trial_id)
-    chosen = (runs.arm == reference).to_numpy()
-    base = np.full(len(trials), np.nan)
-    base[trial[chosen]] = runs.experiments[chosen]
-    return sweep.with_columns(difference=runs.experiments - base[trial]), reference
+def _compared(sweep: Sweep, keys: list[str], reference: str) -> pd.DataFrame:
+    return paired.compared(sweep, keys, spending(sweep), {"arm": reference})
 
 
-def _findings(sweep: Sweep, reference: str) -> Iterator[Finding]:
-    parts = [
-        f"{method}{verdicts} ({_right_graphs(part.runs)})."
-        for method, part in sweep.methods()
-        if (verdicts := _verdicts(part.runs, reference))
-    ]
-    if parts and sweep.runs.has_graph.any():
-        opening = f"{unit(sweep)} compared with {reference} on the same graphs [95% interval]:"
-        yield Finding(
-            opening + "".join(parts), charge(sweep) + sweep.caveats(["arm", *sweep.method_axes])
-        )
-
-
-def _right_graphs(runs: pd.DataFrame) -> str:
-    arms = Groups(runs, ["arm"]).counts
-    shares = dict(zip(arms.arm, map(percent, arms.share_right_graphs), strict=True))
-    if len(alike := set(shares.values())) == 1:
-        return f"{alike.pop()} right graphs for each"
-    return "right graphs: " + ", ".join(f"{arm} {share}" for arm, share in shares.items())
-
-
-def _verdicts(runs: pd.DataFrame, reference: str) -> str:
-    arms = confident(Groups(runs, ["arm"]).mean(runs.difference))
-    arms = arms[arms.arm != reference]
-    verdicts = {
-        "fewer": arms.high < 0,
-        "no clear difference": (arms.low <= 0) & (arms.high >= 0),
-        "more": arms.low > 0,
-    }
-    return "; ".join(
-        f"{verdict} for {listed(f'{x.arm} {_interval(x)}' for x in arms[met].itertuples())}"
-        for verdict, met in verdicts.items()
-        if met.any()
+def _findings(sweep: Sweep, budget: str, reference: str) -> Iterator[Finding]:
+    lines = _compared(sweep, [*sweep.method_axes, "arm"], reference)
+    clear = holm(lines.p) < _LEVEL
+    lines["verdict"] = np.select(
+        [lines.remark != "", clear & (lines.value < 0), clear],
+        ["unused", "less", "more"],
+        "unclear",
     )
+    arms: dict[str, list[str]] = {}
+    for arm, own in lines[~lines.remark.isin(["reference", "no pairs"])].groupby(
+        "arm", observed=True
+    ):
+        verdicts = set(own.verdict) - {"unused"} or {"unused"}
+        arms.setdefault(verdicts.pop() if len(verdicts) == 1 else "mixed", []).append(arm)
+    if arms and sweep.runs.has_graph.any():
+        clauses = "; ".join(
+            form.format(listed(arms[x])) for x, form in _VERDICTS.items() if x in arms
+        )
+        text = f"Compared with {reference} on the same graphs{budget}, {clauses}."
+        remark = " Some runs missed the graph: the table gives each policy's right graphs."
+        yield Finding(text, paired.unchosen(sweep) + remark * (not sweep.runs.right_graph.all()))
 
 
-def _charts(sweep: Sweep, reference: str) -> Iterator[Chart]:
-    runs = sweep.runs
+def _chart(sweep: Sweep, reference: str) -> Chart:
     view = arrange(sweep, "arm", pool=["nodes"])
-    difference = Measure(f"{unit(sweep)} minus {reference}", can_flatter=True)
-    estimates = {difference: confident(view.groups.mean(runs.difference))}
-    ratio = view.groups.ratio(runs.interventions, runs.fvs_lower_bound)
-    if runs.single_target.all() and ratio.value.notna().any():
-        estimates[ratio_measure(runs)] = confident(ratio)
+    gaps = _compared(sweep, view.keys, reference)
+    gaps.loc[gaps.remark == "reference", "value"] = 0
+    label = f"{spending(sweep).measure.label}: difference from {reference}"
+    estimates = {Measure(label, can_flatter=True): gaps}
     note = "Means over the same graphs, with 95% confidence intervals." + charge(sweep)
-    yield from view.charts("paired", "Policies on the same graphs", note, estimates)
+    ratio = quantity("ratio_to_fvs", sweep)
+    if (
+        sweep.runs.single_target.all()
+        and not sweep.is_priced
+        and sweep.runs.fvs_lower_bound.sum() > 0
+    ):
+        estimates[ratio.measure] = confident(ratio.estimate(view.groups))
+        note += FVS_NOTE
+    note += paired.unchosen(sweep)
+    return view.chart("paired", "Policies on the same graphs", note, estimates)
 
 
 def _table(sweep: Sweep, reference: str) -> Table:
-    runs = sweep.runs
     keys = sweep.keys("arm")
-    groups = Groups(runs, keys)
-    difference = confident(groups.mean(runs.difference))
-    columns = Columns(sweep.words, groups.counts, keys)
+    gaps = _compared(sweep, keys, reference)
+    columns = Columns(sweep.words, gaps, keys)
     columns.add(
-        "Difference [95% interval]",
-        ("reference" if x.arm == reference else _interval(x) for x in difference.itertuples()),
-        pairs=groups.total(runs.difference.notna()),
-        difference=difference.value,
-        difference_low=difference.low,
-        difference_high=difference.high,
+        paired.HEADING,
+        map(paired.interval, gaps.itertuples()),
+        pairs=gaps.pairs,
+        difference=gaps.value,
+        difference_low=gaps.low,
+        difference_high=gaps.high,
     )
-    columns.count("Fewer", "fewer", groups.total(runs.difference < 0))
-    columns.count("Same", "same", groups.total(runs.difference == 0))
-    columns.count("More", "more", groups.total(runs.difference > 0))
-    add_ratio(columns, groups)
+    columns.add("p (Holm)", holm(gaps.p).map(p_value), p=gaps.p, p_holm=holm(gaps.p))
+    for column in ("fewer", "same", "more"):
+        columns.count(column.capitalize(), column, gaps[column])
+    add_ratio(columns, Groups(sweep.runs, keys), sweep)
     caption = (
-        f"{unit(sweep)} minus those of {reference} in the same trial, and the trials in which the "
-        "policy needs fewer, the same or more. The ratio is of sums, ± 1 standard error."
+        f"{spending(sweep).measure.label} of each policy minus {reference}'s on the same graph, "
+        "with the paired t-test, and the trials in which the policy needs fewer, the same or more. "
+        "The ratio is of sums, ± 1 standard error."
     )
-    caption += charge(sweep) + sweep.caveats(keys)
+    caption += charge(sweep) + paired.unchosen(sweep) + sweep.caveats(keys)
     return columns.table("paired", "Paired differences", caption)
-
-
-def _interval(line: pd.Series) -> str:
-    sign = "+" * bool(round(line.value, 2) > 0)
-    interval = f" [{fixed(line.low)}, {fixed(line.high)}]" if line.se >= 0 else ""
-    return sign + fixed(line.value) + interval
 
 
 def _class_left(sweep: Sweep) -> Iterator[Chart]:
@@ -150,7 +135,9 @@ def _class_left(sweep: Sweep) -> Iterator[Chart]:
             lambda spent: view.sweep.runs.unfinished | (spent < lengths - 1)
         ),
     }
-    note = "Mean ± 1 standard error over graphs with a cycle; a run that has ended keeps its share."
+    note = (
+        "Means ± 1 standard error over graphs with a cycle; a run that has ended keeps its share."
+    )
     if uncounted.any():
         note += f" Left out: {uncounted.sum():,} runs of trials that failed or had no exact count."
-    yield from view.charts("class-left", "The class left against the budget", note, estimates)
+    yield view.chart("class-left", "The class left against the budget", note, estimates)

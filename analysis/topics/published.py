@@ -57,11 +57,6 @@ def exhibits(sweeps: list[Sweep]) -> Iterator[Exhibit]:
     errors = pd.concat([_errors(sweep) for sweep in sweeps], ignore_index=True)
     if len(errors):
         yield from _table_1(sweeps[0].words, errors)
-    if not len(means) and not len(errors):
-        yield Finding(
-            "No sweep has the paper's settings over a whole published range of sizes, so nothing "
-            "is compared with the published figures."
-        )
 
 
 def _matching(sweep: Sweep, settings: Mapping[str, str]) -> pd.DataFrame:
@@ -137,17 +132,16 @@ def _compared(words: Vocabulary, means: pd.DataFrame) -> Iterator[Exhibit]:
         f"sparse within {_SPARSE_TOLERANCE} combined standard errors, "
         f"dense within {_DENSE_TOLERANCE:.0%}"
     )
-    text = f"{agrees.sum()} of {len(means)} means agree with the published ones ({rule})."
+    text = f"{agrees.sum()} of {len(means)} mean costs agree with the published ones."
     if not agrees.all():
-        exceptions = [
-            f"{line.sweep}, {line.nodes} nodes, {line.policy} "
-            f"({fixed(line.value)} against {fixed(line.published)})"
-            for line in means[~agrees].itertuples()
-        ]
-        more = [f"{len(exceptions) - 4} more"] * (len(exceptions) > 4)
-        text += f" Outside: {'; '.join(exceptions[:4] + more)}."
-    if len(played := means.dropna(subset="right_graphs")):
-        text += f" Right graphs: {percent(played.right_graphs.sum() / played.runs.sum())}."
+        worst = means.loc[relative.abs()[~agrees].idxmax()]
+        text += (
+            f" The furthest is that of {worst.policy} at {worst.nodes} nodes in {worst.sweep}: "
+            f"{fixed(worst.value)} against {fixed(worst.published)}."
+        )
+    played = means.dropna(subset="right_graphs")
+    if played.right_graphs.sum() < played.runs.sum():
+        text += f" Right graphs were {percent(played.right_graphs.sum() / played.runs.sum())}."
     fitted = (
         f" The {means.dense.sum()} dense means rest on a density that was fitted to the published "
         "ones, so their agreement is no test."
@@ -193,7 +187,7 @@ def _table_1(words: Vocabulary, ours: pd.DataFrame) -> Iterator[Finding | Table]
     yield Finding(
         f"With the paper's FastICA pipeline, {listed(map(percent, close[:-1]))} of our adaptive "
         f"runs end with a relative error below {CLOSE}, failures counted. The paper has "
-        f"{percent(close.iloc[-1])}. Our right graphs: {right}."
+        f"{percent(close.iloc[-1])}. We found the true graph in {right}."
     )
     columns = Columns(words, both, ["source"])
     for heading, name in RANGES.items():

@@ -1,24 +1,22 @@
 """The figure that a user asks for, in seaborn's words, and counted as the report counts."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
-from cyclex.analysis.summaries.labels import ABSENT, levels, scale
-from cyclex.analysis.summaries.runs import as_floats, check_columns, prepare
-from cyclex.analysis.summaries.sweeps import together
+from cyclex.analysis.summaries.labels import ABSENT
+from cyclex.analysis.summaries.steps import CLOCKS
 from cyclex.analysis.summaries.vocabulary import Vocabulary
 from cyclex.analysis.summaries.wording import listed
-from cyclex.analysis.topics.exhibits import RIGHT, Chart, Exhibit, Finding, Role
-from cyclex.analysis.topics.measures import estimate
+from cyclex.analysis.topics.exhibits import Chart, Role
+from cyclex.analysis.topics.measures import notes
+from cyclex.analysis.topics.selection import Conditions, select
 from cyclex.analysis.topics.views import View
 
 _MOST_PANELS = 48
 _MOST_WORDS = 40  # along the x axis
 _MOST_SERIES = 16  # that are no numbers
-_BINS = 10
 _ALL = "all runs"  # the one series of a figure with no hue
 
 
@@ -31,112 +29,61 @@ class Request:
     hue: str | None = None
     row: str | None = None
     col: str | None = None
-    where: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    where: Conditions = field(default_factory=dict)
     name: str | None = None
     title: str | None = None
+    labels: Mapping[str, str] = field(default_factory=dict)
+    bands: bool | None = None
 
     @property
     def stem(self) -> str:
         return self.name or f"{'-'.join(self.y)}-by-{self.x}"
 
+    @property
+    def shown(self) -> list[str]:
+        return list(dict.fromkeys(filter(None, (self.x, self.hue, self.row, self.col))))
 
-def exhibits(
-    frame: pd.DataFrame, words: Vocabulary, requests: Sequence[Request]
-) -> Iterator[Exhibit]:
-    """A figure that these runs cannot give costs the report nothing else."""
-    for request in requests:
-        try:
-            yield chart(frame, words, request)
-        except ValueError as error:
-            yield Finding(f"The figure {request.stem} is not drawn: {error}.", alarming=True)
+    def source(self, runs: pd.DataFrame, steps: pd.DataFrame | None) -> pd.DataFrame:
+        """What was spent, on x, makes a curve too, if every sweep recorded its steps."""
+        if steps is None:
+            return runs
+        is_curve = self.x in CLOCKS and steps.sweep.nunique() == runs.sweep.nunique()
+        return steps if is_curve or "step" in (*self.shown, *self.where) else runs
 
+    def exhibit(self, frame: pd.DataFrame, words: Vocabulary) -> Chart:
+        """Raises ValueError if the figure would be empty, or too crowded to read."""
+        words = replace(words, labels=self.labels)
+        chosen = select(frame, words, self.shown, self.y, self.where)
+        sweep, remarks = chosen.sweep, chosen.remarks
+        unplaced = sweep.runs[self.x] == ABSENT
+        if self.x not in words.axes and unplaced.any() and sweep.is_numeric(self.x):
+            remarks += f" Left out: {unplaced.sum():,} runs that have no value of {self.x}."
+            sweep = sweep.where(~unplaced)
+        if not self.hue:
+            sweep = sweep.with_columns(series=pd.Categorical([_ALL] * len(sweep.runs)))
+        view = View(sweep, self.x, self.hue or "series", [x for x in (self.row, self.col) if x])
+        _refuse_crowds(view, len(self.y))
 
-def chart(frame: pd.DataFrame, words: Vocabulary, request: Request, notice: str = "") -> Chart:
-    """Raises ValueError if the figure would be empty, or too crowded to read."""
-    if not len(frame):
-        raise ValueError("the study has no runs yet")
-    check_columns(frame)
-    policies = levels(pd.Series(words.labelled("policy", frame.policy)))
-    asked = (request.x, request.hue, request.row, request.col)
-    shown = list(dict.fromkeys(column for column in asked if column))
-    lacking = {*shown, *request.y, *request.where} - set(frame)  # in an older version's runs
-    frame, conditions = _chosen(frame.assign(**dict.fromkeys(lacking)), words, request.where)
-    runs = prepare(frame, words)
-    as_listed = dict.fromkeys([*runs.sweep.unique(), *runs.sweep.cat.categories])
-    runs["sweep"] = runs.sweep.cat.reorder_categories(list(as_listed))
-    values = runs.copy(deep=False)  # a column may be both a key and a measure
-    remarks = ""
-    for column in shown:
-        if column not in runs or not isinstance(runs[column].dtype, pd.CategoricalDtype):
-            runs[column], remark = _as_key(frame[column], words, column)
-            remarks += remark
-    unplaced = runs[request.x] == ABSENT
-    if request.x not in words.axes and unplaced.any() and scale(request.x, levels(runs[request.x])):
-        remarks += f" Left out: {unplaced.sum():,} runs that have no value of {request.x}."
-        runs, values, frame = runs[~unplaced], values[~unplaced], frame[~unplaced]
-    if not request.hue:
-        runs["series"] = pd.Categorical([_ALL] * len(runs))
-    sweep = together(runs, words, policies)
-    facets = [column for column in (request.row, request.col) if column]
-    view = View(sweep, request.x, request.hue or "series", facets)
-    _refuse_crowds(view, request)
-
-    numbers = together(values, words, policies)
-    found = [estimate(name, view.groups, numbers, frame) for name in request.y]
-    estimates = {measure: points for measure, points, _ in found}
-    note = "".join(dict.fromkeys(text for *_, texts in found for text in texts)).strip()
-    title = request.title or f"{listed(x.label for x in estimates)} {view.against}"
-    return view.chart(
-        request.stem,
-        title,
-        note + remarks + conditions + notice,
-        estimates,
-        None if request.hue else {_ALL: Role("only", _ALL)},
-        shows_right=RIGHT in estimates,
-        across=[request.col] if request.col else [],
-    )
-
-
-def _chosen(
-    frame: pd.DataFrame, words: Vocabulary, where: Mapping[str, Sequence[Any]]
-) -> tuple[pd.DataFrame, str]:
-    """The runs that meet every condition, and a sentence that says which they are."""
-    met: list[str] = []
-    for column, values in where.items():
-        labels = pd.Series(words.labelled(column, frame[column]))
-        wanted = [words.label(column, value) for value in values]
-        if not labels.isin(wanted).any():
-            present, run = levels(labels), f"run with {listed(met)}" if met else "run"
-            choices = ", ".join(present[:20]) + ", …" * (len(present) > 20)
-            raise ValueError(f"no {run} has {column} {' or '.join(wanted)}; choose from: {choices}")
-        frame = frame[labels.isin(wanted).to_numpy()]
-        wanted = [label for label in levels(labels) if label in wanted]
-        among = (
-            " or ".join(wanted)
-            if len(wanted) <= 4
-            else f"{len(wanted)} values, {wanted[0]} to {wanted[-1]}"
+        quantities = chosen.quantities.values()
+        estimates = {x.measure: x.estimate(view.groups) for x in quantities}
+        if empty := sum(points.value.isna().sum() for points in estimates.values()):
+            remarks += f" Points with no value: {empty:,}."
+        return view.chart(
+            self.stem,
+            self.title or f"{listed(x.label for x in estimates)} {view.against}",
+            notes(*quantities) + remarks,
+            estimates,
+            None if self.hue else {_ALL: Role("only", _ALL)},
+            across=[self.col] if self.col else [],
+            bands=self.bands,
         )
-        met.append(f"{words.noun(column)} {among}")
-    return frame.reset_index(drop=True), f" Only runs with {listed(met)}." if met else ""
 
 
-def _as_key(values: pd.Series, words: Vocabulary, column: str) -> tuple[pd.Categorical, str]:
-    """An outcome to group by. Real numbers hardly ever repeat, so they are binned."""
-    if pd.api.types.is_float_dtype(values) and values.nunique() > 2 * _BINS:
-        numbers = pd.Series(as_floats(values)).replace([np.inf, -np.inf], np.nan)
-        if (numbers.dropna() % 1 != 0).any():
-            bins = pd.qcut(numbers, _BINS, labels=False, duplicates="drop")
-            middles = numbers.groupby(bins).transform("median").map(lambda x: float(f"{x:.3g}"))
-            remark = f" {words.title(column)}: bins of equally many runs, each at its median."
-            return words.labelled(column, middles), remark
-    return words.labelled(column, values), ""
-
-
-def _refuse_crowds(view: View, request: Request) -> None:
+def _refuse_crowds(view: View, measures: int) -> None:
     sweep = view.sweep
     counts = {column: len(sweep.levels[column]) for column in view.keys}
     mend = "; choose another column, or narrow it with `where`"
-    panels = len(request.y) * int(np.prod([counts[facet] for facet in view.facets]))
+    panels = measures * int(np.prod([counts[facet] for facet in view.facets]))
     if panels > _MOST_PANELS:
         raise ValueError(
             f"the figure would have {panels:,} panels, and {_MOST_PANELS} is the most{mend}"

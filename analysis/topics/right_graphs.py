@@ -6,9 +6,10 @@ import pandas as pd
 from cyclex.analysis.summaries.estimates import Groups
 from cyclex.analysis.summaries.runs import EDGE_ERRORS
 from cyclex.analysis.summaries.sweeps import Sweep
-from cyclex.analysis.summaries.wording import percent
 from cyclex.analysis.topics.columns import Columns
-from cyclex.analysis.topics.exhibits import RIGHT, Chart, Exhibit, Finding, Measure, Role, Table
+from cyclex.analysis.topics.exhibits import Chart, Exhibit, Finding, Measure, Role, Table
+from cyclex.analysis.topics.measures import quantity
+from cyclex.analysis.topics.rankings import share_by_method, strongest_setting
 from cyclex.analysis.topics.views import View, along, arrange
 
 OUTCOMES = {  # every run has one
@@ -16,50 +17,36 @@ OUTCOMES = {  # every run has one
     "right, with a warning": "right_with_warning",
     "wrong, with a warning": "wrong_with_warning",
     "wrong, with no warning": "wrong_without_warning",
-    "unfinished, with no graph": "charged",
+    "unfinished, with no graph": "no_graph",
 }
-UNWARNED = Measure("Wrong, with no warning", "share")
 
 
 def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     runs = sweep.runs
     if runs.right_graph.all() and not runs.estimated.any():
         return
-    yield finding(sweep)
+    yield from _findings(sweep.where(runs.estimated) if runs.estimated.any() else sweep)
     x = along(sweep, "samples", "strength", "budget")
     if x in sweep.numeric_axes:
-        view = arrange(sweep, x, series=None)
-        estimates = {RIGHT: view.groups.share(runs.right_graph)}
-        if runs.wrong_graph.any():
-            estimates[UNWARNED] = view.groups.share(runs.wrong_without_warning)
-        note = "Shares of all runs, the unfinished included, with 95% Wilson intervals."
-        yield from view.charts("right-graphs", f"Right graphs {view.against}", note, estimates)
+        shares = (quantity(name, sweep) for name in ("right_graph", "wrong_without_warning"))
+        yield arrange(sweep, x, series=None).measured("right-graphs", *shares)
     else:
         view = arrange(sweep, x, series="outcome")
-        yield from stacks(view, "right-graphs", f"Right and wrong graphs {view.against}")
+        yield stack(view, "right-graphs", f"Right and wrong graphs {view.against}")
     yield table(sweep, sweep.keys("arm"), "right-graphs", "Right and wrong graphs")
 
 
-def finding(sweep: Sweep) -> Finding:
-    parts = []
-    for method, part in sweep.methods():
-        runs = part.runs
-        text = f"{method}{runs.right_graph.sum():,} of {len(runs):,} "
-        text += f"({percent(runs.right_graph.mean())})"
-        if warned := runs.right_with_warning.sum():
-            text += f", {warned:,} of them with a warning"
-        if wrong := runs.wrong_graph.sum():
-            text += (
-                f"; {wrong:,} wrong, {runs.wrong_without_warning.sum():,} of them with no warning"
-            )
-        parts.append(f"{text}.")
-    return Finding(
-        f"Runs that ended on the true graph:{''.join(parts)}",
-        sweep.caveats(sweep.method_axes),
-    )
+def _findings(sweep: Sweep) -> Iterator[Finding]:
+    right = quantity("right_graph", sweep)
+    text, best, method = share_by_method(sweep, right, "found the true graph")
+    yield Finding(text + strongest_setting(best, right, method))
+    sweep, budget = sweep.at_full_budget
+    if wrong := sweep.runs.wrong_graph.sum():
+        silent = sweep.runs.wrong_without_warning.sum()
+        yield Finding(f"{silent:,} of the {wrong:,} wrong graphs came with no warning{budget}.")
 
 
-def stacks(view: View, name: str, title: str, note: str = "") -> Iterator[Chart]:
+def stack(view: View, name: str, title: str, note: str = "") -> Chart:
     """A bar for each setting, divided among the outcomes."""
     runs = view.sweep.runs
     groups = Groups(runs, [key for key in view.keys if key != view.series])
@@ -67,10 +54,10 @@ def stacks(view: View, name: str, title: str, note: str = "") -> Iterator[Chart]
         groups.share(runs[column]).assign(outcome=outcome) for outcome, column in OUTCOMES.items()
     )
     roles = {outcome: Role("outcome", outcome, tuple(OUTCOMES)) for outcome in OUTCOMES}
-    note = f"Percent of all runs; a right graph has exactly the true edges.{note}"
-    yield from view.charts(
-        name, title, note, {Measure("Runs", "share"): shares}, roles, kind="stack"
+    note = (
+        f"The numbers are percentages of all runs. A right graph has exactly the true edges.{note}"
     )
+    return view.chart(name, title, note, {Measure("Runs", "share"): shares}, roles, kind="stack")
 
 
 def table(sweep: Sweep, keys: list[str], name: str, title: str) -> Table:

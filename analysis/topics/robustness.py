@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
-from cyclex.analysis.summaries.estimates import Groups
 from cyclex.analysis.summaries.sweeps import Sweep, together
 from cyclex.analysis.summaries.wording import percent
 from cyclex.analysis.topics import right_graphs
 from cyclex.analysis.topics.exhibits import Exhibit, Finding
+from cyclex.analysis.topics.measures import quantity
+from cyclex.analysis.topics.rankings import ranked, share_by_method
 from cyclex.analysis.topics.views import View
 
 BASELINE = "baseline"
@@ -16,6 +16,8 @@ BASELINE = "baseline"
 
 def exhibits(sweeps: list[Sweep]) -> Iterator[Exhibit]:
     sampled = [sweep.where(sweep.runs.estimated) for sweep in sweeps if sweep.runs.estimated.any()]
+    budget = max((sweep.at_full_budget[1] for sweep in sampled), default="")
+    sampled = [sweep.at_full_budget[0] for sweep in sampled]
     if not sampled:
         return
     baseline = max(sampled, key=lambda sweep: _centrality(sweep, sampled))
@@ -27,11 +29,11 @@ def exhibits(sweeps: list[Sweep]) -> Iterator[Exhibit]:
     if runs.condition.nunique() < 2:
         return
     whole = together(runs, baseline.words, baseline.policies)
-    methods = whole.method_axes + ["arm"] * (len(whole.levels["arm"]) > 1)
+    methods = whole.rivals
     title = "Outcomes when one setting changes"
-    note = f" Each bar changes one setting of the baseline, which is the sweep “{baseline.name}”."
-    yield _finding(whole, methods)
-    yield from right_graphs.stacks(
+    note = f" Each bar changes one setting of the baseline, the sweep “{baseline.name}”{budget}."
+    yield from _findings(whole, budget)
+    yield right_graphs.stack(
         View(whole, "condition", "outcome", methods), "robustness", title, note
     )
     yield right_graphs.table(whole, ["condition", *methods], "robustness", title)
@@ -63,25 +65,26 @@ def _condition(sweep: Sweep, baseline: Sweep) -> pd.Series | str | None:
             return BASELINE
         case [axis] if axis in baseline.fixed:
             labels = sweep.runs[axis]
-            named = f"{sweep.words.noun(axis)} " + labels.astype(str)
+            named = labels.astype(str).map(lambda label: sweep.words.phrase(axis, label))
             unchanged = ~labels.isin(sweep.values(axis)) | (labels == baseline.fixed[axis])
             return named.mask(unchanged, BASELINE)
     return None
 
 
-def _finding(sweep: Sweep, methods: list[str]) -> Finding:
-    runs = sweep.runs
-    keys = methods or ["ica"]
-    shares = Groups(runs, [*keys, "condition"]).mean(runs.wrong_without_warning)
-    parts = []
-    for labels, lines in shares.groupby(keys, observed=True):
-        worst = lines.iloc[int(np.argmax(lines.value))]
-        method = sweep.words.described(dict(zip(keys, labels, strict=True)))
-        right = percent(lines.right_graphs.sum() / lines.runs.sum())
-        where = f" ({worst.condition})" * bool(worst.value)
-        silent = f"{'up to ' * bool(worst.value)}{percent(worst.value)} wrong with no warning"
-        parts.append(f"\nWith {method}: {right} right in all; {silent}{where}.")
-    return Finding(
-        f"Graphs under {runs.condition.nunique()} conditions:{''.join(parts)}",
-        sweep.caveats([*keys, "condition"]),
-    )
+def _findings(sweep: Sweep, budget: str) -> Iterator[Finding]:
+    right, silent = (quantity(name, sweep) for name in ("right_graph", "wrong_without_warning"))
+    conditions = len(sweep.levels["condition"])
+    text, best, method = share_by_method(sweep, right, "found the true graph")
+    hardest = ranked(best, right, ["condition"])
+    text = f"Over {conditions} conditions{budget}, {text[0].lower()}{text[1:]}"
+    if hardest.is_clear:
+        worst = hardest.lowest
+        text += f" The hardest condition{method} was {worst.condition} ({percent(worst.value, 0)})."
+    yield Finding(text)
+    ranking = ranked(sweep, silent, sweep.rivals)
+    ends = {"rarest": ranking.lowest, "commonest": ranking.highest}
+    if not ranking.is_tie:
+        told = (
+            f"{x} with {ranking.name(y)} ({percent(y.value, 0)} of runs)" for x, y in ends.items()
+        )
+        yield Finding(f"Wrong graphs with no warning were {', and '.join(told)}.{ranking.doubt}")

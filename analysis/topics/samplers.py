@@ -7,8 +7,9 @@ from cyclex.analysis.summaries.labels import ABSENT
 from cyclex.analysis.summaries.sweeps import Sweep
 from cyclex.analysis.summaries.wording import fixed
 from cyclex.analysis.topics.columns import Columns
-from cyclex.analysis.topics.cost import charge, unit
 from cyclex.analysis.topics.exhibits import Exhibit, Finding, Measure
+from cyclex.analysis.topics.measures import Quantity, charge, spending
+from cyclex.analysis.topics.rankings import ranked
 from cyclex.analysis.topics.views import along, arrange
 
 
@@ -25,26 +26,26 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
         "observational class has a cycle and an exact count."
     ) * (not audited.all())
 
-    overall = Groups(runs, ["sampler"]).mean(runs.marginal_error).sort_values("value")
-    errors = ", ".join(f"{line.sampler} {fixed(line.value, 3)}" for line in overall.itertuples())
-    yield Finding(f"Mean error of the worst marginal: {errors}.", sweep.caveats(["sampler"]))
+    error = Quantity(Measure("Error of the worst marginal"), runs.marginal_error)
+    ranking = ranked(sweep, error, ["sampler"])
+    least, most = (f"{fixed(x.value, 3)} with the {x.sampler} sampler" for x in ranking.ends)
+    span = least if ranking.is_tie else f"from {least} to {most}"
+    yield Finding(f"On average, the error of the worst marginal probability was {span}.")
 
+    spent = spending(sweep)
+    time = Quantity(Measure("Median milliseconds", "log"), milliseconds, "median")
     view = arrange(sweep, along(sweep, "draws", "nodes"), series="sampler")
-    estimates = {
-        Measure("Worst marginal's error"): view.groups.mean(runs.marginal_error),
-        Measure("Milliseconds", "log"): view.groups.median(milliseconds),
-        Measure(unit(sweep), can_flatter=True): view.groups.mean(runs.experiments),
-    }
-    note = f"Mean ± 1 standard error; for time, median and quartiles.{scope}{charge(sweep)}"
-    yield from view.charts("samplers", f"Samplers {view.against}", note, estimates)
+    yield view.measured("samplers", error, time, spent, remark=scope)
 
     keys = sweep.keys("sampler")
     groups = Groups(runs, keys)
     columns = Columns(sweep.words, groups.counts, keys)
     columns.count("Audited", "audited", groups.total(audited))
-    columns.mean("Worst marginal's error", "marginal_error", groups.mean(runs.marginal_error), 3)
+    columns.mean(
+        "Error of the worst marginal", "marginal_error", groups.mean(runs.marginal_error), 3
+    )
     columns.number("Largest", "largest_error", groups.largest(runs.marginal_error), 3)
     columns.number("Median ms", "median_milliseconds", groups.median(milliseconds).value)
-    columns.mean(unit(sweep), unit(sweep).lower(), groups.mean(runs.experiments))
-    caption = f"Mean ± 1 standard error.{scope}{charge(sweep)}{sweep.caveats(keys)}"
+    columns.mean(spent.measure.label, spent.measure.label.lower(), spent.estimate(groups))
+    caption = f"Means ± 1 standard error.{scope}{charge(sweep)}{sweep.caveats(keys)}"
     yield columns.table("samplers", "Samplers", caption)

@@ -1,38 +1,37 @@
-"""What more experiments buy: right graphs and error against the number that was spent."""
+"""What more experiments buy: right graphs and error against what was spent."""
 
 from collections.abc import Iterator
 
-import pandas as pd
-from cyclex.analysis.summaries.estimates import Groups
 from cyclex.analysis.summaries.sweeps import Sweep
-from cyclex.analysis.topics.accuracy import MEDIAN_ERROR, misses
-from cyclex.analysis.topics.exhibits import RIGHT, Exhibit
+from cyclex.analysis.topics.exhibits import Exhibit
+from cyclex.analysis.topics.measures import notes, quantity
 from cyclex.analysis.topics.views import arrange
 
-_DIALS = ("verify", "budget")  # they set the number of experiments
-_SPENT = "mean_experiments"
+_DIALS = {  # a setting, and the column of what it makes a run spend
+    "verify": "spent",
+    "budget": "spent",
+    "cost_budget": "cost",
+    "experiment_samples": "samples_spent",
+}
 
 
 def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
-    dials = [axis for axis in _DIALS if axis in sweep.axes]
-    if not dials or not sweep.runs.spent.notna().any():
+    runs = sweep.runs
+    dial = next((x for x in _DIALS if x in sweep.axes and runs[_DIALS[x]].notna().any()), None)
+    if not dial:
         return
-    runs, dial = sweep.runs, dials[0]
     view = arrange(sweep, dial, series=None, pool=["nodes"] * (len(sweep.levels["nodes"]) > 4))
-    groups = Groups(runs, view.keys)
-    spent = sweep.words.labelled(_SPENT, groups.mean(runs.spent).value.round(3))
-
-    def placed(estimate: pd.DataFrame) -> pd.DataFrame:
-        return estimate.assign(**{_SPENT: spent})
-
-    estimates = {RIGHT: placed(groups.share(runs.right_graph))}
-    note = f"Along a line: {sweep.extent(dial)}, each at the mean number of experiments spent."
-    note += " Bars: 95% Wilson intervals of shares"
-    if (runs.estimated & runs.has_weights).any():
-        estimates[MEDIAN_ERROR] = placed(groups.median(runs.relative_error.where(runs.estimated)))
-        note += ", quartiles of errors"
-    title = "What further experiments buy"
-    charts = view.charts(
-        "against-experiments", title, f"{note}.{misses(sweep)}", estimates, x=_SPENT, together=True
+    x = f"mean_{_DIALS[dial]}".replace("mean_spent", "mean_experiments")
+    spent = view.groups.mean(runs[_DIALS[dial]]).value.round(3)
+    quantities = [quantity("right_graph", sweep)]
+    if (weighed := runs.estimated & runs.has_weights).any():
+        quantities.append(quantity("relative_error", sweep.where(weighed)))
+    places = {x: sweep.words.labelled(x, spent)}
+    yield view.chart(
+        "against-experiments",
+        f"Right graphs against {sweep.words.noun(x)}",
+        f"A line runs through {sweep.extent(dial)}. {notes(*quantities)}",
+        {each.measure: each.estimate(view.groups).assign(**places) for each in quantities},
+        x=x,
+        together=True,
     )
-    yield from charts

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 from cyclex.analysis.summaries.estimates import Groups
 from cyclex.analysis.summaries.sweeps import Sweep
-from cyclex.analysis.summaries.wording import percent
 from cyclex.analysis.topics.columns import Columns
-from cyclex.analysis.topics.exhibits import Exhibit, Finding, Measure
+from cyclex.analysis.topics.exhibits import Exhibit, Finding
+from cyclex.analysis.topics.measures import quantity
+from cyclex.analysis.topics.rankings import share_by_method
 from cyclex.analysis.topics.views import along, arrange
 
-_OUTCOMES = {"Correct": "correct", "Unfinished": "unfinished", "Wrong member": "wrong_member"}
+_MEANING = " The right member of the class gives every row to its own variable."
 
 
 def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
@@ -22,17 +23,14 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     )
     if not at_stake:
         return
-    yield _finding(sweep)
+    shares = [quantity(name, sweep) for name in ("correct", "unfinished", "wrong_member")]
+    if runs.correct.equals(runs.right_graph):  # the topic of right graphs has said it
+        shares = shares[1:]
+    else:
+        event = "picked the right member of the class"
+        yield Finding(share_by_method(sweep, shares[0], event)[0])
     x = along(sweep, "strength", "budget", "samples", "nodes")
-    view = arrange(sweep, x, series=None, pool=["nodes"])
-    estimates = {
-        Measure(label, "share", can_flatter=column == "correct"): view.groups.share(runs[column])
-        for label, column in _OUTCOMES.items()
-    }
-    note = (
-        "Shares of all runs, with 95% Wilson intervals. Correct: each row went to its own variable."
-    )
-    yield from view.charts("success", f"Success {view.against}", note, estimates)
+    yield arrange(sweep, x, None, pool=["nodes"]).measured("success", *shares, remark=_MEANING)
 
     keys = sweep.keys("arm")
     groups = Groups(runs, keys)
@@ -45,13 +43,3 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
         "budget are among the unfinished."
     )
     yield columns.table("success", "Success", caption + sweep.caveats(keys))
-
-
-def _finding(sweep: Sweep) -> Finding:
-    parts = (
-        f"With {sweep.words.described({'ica': mode.ica})}, {percent(mode.value)} of {mode.runs:,} "
-        f"runs are correct ({percent(mode.share_right_graphs)} right graphs); "
-        f"{mode.unfinished:,} are unfinished, and {mode.wrong:,} end on a wrong member."
-        for mode in Groups(sweep.runs, ["ica"]).mean(sweep.runs.correct).itertuples()
-    )
-    return Finding("\n".join(parts), sweep.caveats(["ica"]))

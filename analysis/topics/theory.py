@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from cyclex.analysis.summaries.estimates import Groups, confident
 from cyclex.analysis.summaries.sweeps import Sweep
-from cyclex.analysis.summaries.wording import percent
+from cyclex.analysis.summaries.wording import listed, percent
 from cyclex.analysis.topics.columns import Columns
 from cyclex.analysis.topics.exhibits import (
     Chart,
@@ -39,7 +39,7 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
         scope = f" {len(audited.runs):,} of the sweep's {len(sweep.runs):,} runs have this audit."
         scope *= not (repeats > 0).all()
         yield _finding(audited)
-        yield from _charts(audited)
+        yield _chart(audited)
         yield _table(audited, scope)
     if sweep.runs.submodularity_checks.notna().any():
         yield from _submodularity(sweep)
@@ -75,15 +75,19 @@ def _quantile(groups: Groups) -> pd.DataFrame:
 def _finding(sweep: Sweep) -> Finding:
     runs = sweep.runs
     shares = Groups(runs, ["sampler"]).ratio(runs.beyond, runs.repeats)
-    parts = ", ".join(f"{line.sampler} {percent(line.value)}" for line in shares.itertuples())
-    return Finding(
-        f"Estimates of the benefit that reach the paper's error bound, which allows "
-        f"{EPSILON:.0%} of them: {parts}.",
-        _ASSUMPTION + sweep.caveats(["sampler"]),
+    past = [f"{x.sampler} ({percent(x.value)})" for x in shares.itertuples() if x.value > EPSILON]
+    within = list(shares.sampler[shares.value <= EPSILON])
+    text = (
+        f"The paper's error bound may be reached by {EPSILON:.0%} of the estimates of the benefit."
     )
+    if within:
+        text += f" It held with {listed(within)} sampling."
+    if past:
+        text += f" It was reached more often with {listed(past)} sampling."
+    return Finding(text, _ASSUMPTION)
 
 
-def _charts(sweep: Sweep) -> Iterator[Chart]:
+def _chart(sweep: Sweep) -> Chart:
     runs = sweep.runs
     view = arrange(sweep, "draws", series="sampler", pool=["nodes"])
     shared = Groups(runs, [*view.facets, "draws"])
@@ -106,7 +110,7 @@ def _charts(sweep: Sweep) -> Iterator[Chart]:
         f"The best variable's benefit L, estimated {runs.repeats.max():,} times per run. "
         f"Bars: 95% confidence intervals.{_ASSUMPTION}"
     )
-    yield from view.charts("estimator", "The estimator against its bounds", note, estimates, _ROLES)
+    return view.chart("estimator", "The estimator against its bounds", note, estimates, _ROLES)
 
 
 def _table(sweep: Sweep, scope: str) -> Table:

@@ -1,6 +1,6 @@
 """Which of a sweep's settings go along the axis, into the legend and into panels."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,13 +10,16 @@ import pandas as pd
 from cyclex.analysis.summaries.estimates import Groups
 from cyclex.analysis.summaries.labels import ABSENT
 from cyclex.analysis.summaries.sweeps import Sweep
+from cyclex.analysis.summaries.vocabulary import BUDGETS
 from cyclex.analysis.summaries.wording import percent
-from cyclex.analysis.topics.exhibits import Chart, Measure, Role
-from cyclex.analysis.topics.pages import MOST_PANELS, pages
+from cyclex.analysis.topics.exhibits import RIGHT, Chart, Measure, Role
+from cyclex.analysis.topics.measures import Quantity, notes
+from cyclex.analysis.topics.pages import MOST_PANELS
 
 MOST_SERIES = 7
 _UNITS = {"points": "point", "histogram": "histogram", "heat map": "cell", "stack": "bar"}
 _NEARLY_ALL = 0.95  # from this share of right graphs at every point, a sentence is enough
+_STRIPS = " The shaded strips give the share of right graphs."
 
 
 @dataclass(frozen=True)
@@ -45,9 +48,11 @@ class View:
         word = "against" if self.sweep.is_numeric(self.x) else "by"
         return f"{word} {self.sweep.words.noun(self.x)}"
 
-    def charts(self, *chart: Any, together: bool = False, **options: Any) -> Iterator[Chart]:
-        """The chart, or several where its panels would not fit a page."""
-        return pages(self.chart(*chart, **options), together)
+    def measured(self, name: str, *quantities: Quantity, remark: str = "") -> Chart:
+        """The chart of some quantities, with the note that says how they were counted."""
+        estimates = {x.measure: x.estimate(self.groups) for x in quantities}
+        title = f"{quantities[0].measure.label} {self.against}"
+        return self.chart(name, title, notes(*quantities) + remark, estimates)
 
     def chart(
         self,
@@ -56,13 +61,12 @@ class View:
         note: str,
         estimates: dict[Measure, pd.DataFrame],
         roles: dict[str, Role] | None = None,
-        shows_right: bool = False,
         **options: Any,
     ) -> Chart:
         """`roles` are those of the series that are no runs' labels, such as a bound.
 
-        A measure that can flatter gets the share of right graphs beside it, unless the chart
-        `shows_right` as a measure of its own.
+        A measure that can flatter gets the share of right graphs beside it, unless that is
+        a measure of the chart.
         """
         sweep, roles = self.sweep, roles or {}
         data = pd.concat(
@@ -72,14 +76,15 @@ class View:
         references = [label for label, role in roles.items() if role.kind == "reference"]
         points = data[~data[self.series].isin(references)]
         unit = _UNITS[options.get("kind", "points")]
-        note += _runs_per(unit, points.runs)
+        note += runs_per(unit, points.get("counted", points.runs).dropna().astype(int))
         if np.isposinf(points.value).any():
             note += " An arrowhead is an infinite median."
-        if not shows_right and any(measure.can_flatter for measure in estimates):
-            options["strips"], remark = _right_graphs(unit, points.share_right_graphs)
-            note += remark
+        if RIGHT not in estimates and any(measure.can_flatter for measure in estimates):
+            shares = points.share_right_graphs
+            options["strips"] = strips = bool(shares.min() < _NEARLY_ALL)
+            note += _STRIPS if strips else right_graphs_per(unit, shares)
         if not {"arm", "policy"} & set(self.keys) and len(sweep.levels["policy"]) == 1:
-            note += f" Policy: {sweep.levels['policy'][0]}."
+            note += f" The policy is {sweep.words.named('policy', sweep.levels['policy'][0])}."
         return Chart(
             name,
             title,
@@ -91,8 +96,16 @@ class View:
             roles=self._roles() | roles,
             words=sweep.words,
             x=options.pop("x", self.x),
+            sources=self._sources(),
             **options,
         )
+
+    def _sources(self) -> frozenset[Hashable]:
+        sweep = self.sweep
+        keys = [x for x in self.keys if x in sweep.runs and x not in ("sweep", "condition")]
+        told = frozenset(x.replace("policy", "arm") for x in keys if len(sweep.levels[x]) > 1)
+        sizes = sweep.runs.sweep.value_counts()
+        return frozenset((name, size, told) for name, size in sizes[sizes > 0].items())
 
     def _roles(self) -> dict[str, Role]:
         sweep, series = self.sweep, self.series
@@ -117,20 +130,17 @@ class View:
         return {label: Role("setting", label, family) for label in labels}
 
 
-def _runs_per(unit: str, runs: pd.Series) -> str:
+def runs_per(unit: str, runs: pd.Series) -> str:
     count = f"{runs.min():,}" + (f" to {runs.max():,}" if runs.max() > runs.min() else "")
     return f" {count} {'run' if runs.max() == 1 else 'runs'} per {unit}."
 
 
-def _right_graphs(unit: str, shares: pd.Series) -> tuple[bool, str]:
-    """Whether the shares need drawing, and what the note says of them."""
+def right_graphs_per(unit: str, shares: pd.Series) -> str:
     least, most = shares.min(), shares.max()
     if least == 1:
-        return False, " Right graphs: 100%."
-    if least >= _NEARLY_ALL:
-        span = percent(least) + f" to {percent(most)}" * bool(most > least)
-        return False, f" Right graphs: {span} per {unit}."
-    return True, " The shaded strips give the share of right graphs."
+        return " Every run has the right graph."
+    span = percent(least) + f" to {percent(most)}" * bool(most > least)
+    return f" Right graphs: {span} per {unit}."
 
 
 def arrange(sweep: Sweep, x: str, series: str | None = "arm", pool: Sequence[str] = ()) -> View:
@@ -167,7 +177,7 @@ def _fitting(sweep: Sweep, facets: list[str]) -> list[str]:
         kept = [axis for axis in facets if axis != without]
         return len(combinations[kept].drop_duplicates()) if kept else 1
 
-    never_pooled = ("arm", "policy", *sweep.words.methods)
+    never_pooled = ("arm", "policy", *sweep.words.methods, *BUDGETS)
     while panels() > MOST_PANELS and (spare := [a for a in facets if a not in never_pooled]):
         enough = [axis for axis in spare if panels(without=axis) <= MOST_PANELS]
         least_loss = max(enough, key=panels) if enough else min(spare, key=panels)

@@ -15,7 +15,7 @@ from cyclex.tasks.spec.axes import OWN_AXES
 from cyclex.tasks.spec.combinations import combination_count, combinations
 from cyclex.tasks.spec.compatibility import incompatibility
 from cyclex.tasks.spec.effects import idle_axes
-from cyclex.tasks.spec.figures import Figure
+from cyclex.tasks.spec.figures import Figure, Tabulation
 from cyclex.tasks.spec.graph_files import GraphFile
 from cyclex.tasks.spec.own_code.loading import OwnCode, load_function
 from cyclex.tasks.spec.policy_labels import name_and_parameters
@@ -29,6 +29,7 @@ class Study(Table):
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
     sweep: Annotated[list[Sweep], Field(min_length=1)]
     figure: list[Figure] = Field([])
+    table: list[Tabulation] = Field([])
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Spec:
     graph_files: dict[str, GraphFile]
     own_code: dict[str, OwnCode]
     figures: tuple[Figure, ...] = ()
+    tables: tuple[Tabulation, ...] = ()
     notices: tuple[str, ...] = field(default=(), compare=False)  # for the user, before the run
 
     def resolved(self) -> dict[str, Any]:
@@ -48,12 +50,14 @@ class Spec:
             "graph_files": {name: file.stored() for name, file in self.graph_files.items()},
             "own_policies": {name: code.digest for name, code in self.own_code.items()},
             "figure": [figure.table() for figure in self.figures],
+            "table": [asked.table() for asked in self.tables],
         }
 
     def toml(self) -> str:
         lines = [f"seed = {self.seed}"]
         tables = [("sweep", sweep.model_dump(exclude_defaults=True)) for sweep in self.sweeps]
-        for kind, table in tables + [("figure", figure.table()) for figure in self.figures]:
+        tables += [("figure", figure.table()) for figure in self.figures]
+        for kind, table in tables + [("table", asked.table()) for asked in self.tables]:
             lines += ["", f"[[{kind}]]", *(f"{key} = {_toml(part)}" for key, part in table.items())]
         return "\n".join(lines) + "\n"
 
@@ -94,12 +98,14 @@ def parse_spec(table: Mapping[str, Any], files: Files) -> Spec:
         graphs.read,
         code,
         tuple(study.figure),
+        tuple(study.table),
         (*graphs.notices, *notes),
     )
     _check_grid(spec)
-    for number, figure in enumerate(spec.figures, 1):
-        with _within(f"figure {number}"):
-            figure.check_against(spec.sweeps)
+    for kind, exhibits in (("figure", spec.figures), ("table", spec.tables)):
+        for number, exhibit in enumerate(exhibits, 1):
+            with _within(f"{kind} {number}"):
+                exhibit.check_against(spec.sweeps)
     return spec
 
 
@@ -111,6 +117,7 @@ def restore_spec(resolved: Mapping[str, Any]) -> Spec:
         {name: GraphFile.restored(stored) for name, stored in resolved["graph_files"].items()},
         {name: OwnCode(digest) for name, digest in resolved["own_policies"].items()},
         tuple(study.figure),
+        tuple(study.table),
     )
 
 
@@ -199,10 +206,10 @@ def _described(problem: Mapping[str, Any], table: Mapping[str, Any]) -> str:
         sweep = table["sweep"][number]
         name = sweep.get("name") if isinstance(sweep, Mapping) else None
         place[0] = f"sweep {name!r}" if isinstance(name, str) else f"sweep {number + 1}"
-    elif problem["loc"] == ("figure",):
-        return "figure: each figure is a table that begins with the line [[figure]]"
-    elif place[:1] == ["figure"]:
-        place[0] = f"figure {problem['loc'][1] + 1}"
+    elif problem["loc"] in (("figure",), ("table",)):
+        return f"{place[0]}: each {place[0]} begins with the line [[{place[0]}]]"
+    elif place[:1] in (["figure"], ["table"]):
+        place[0] += f" {problem['loc'][1] + 1}"
     if problem["type"] == "value_error":
         cause = str(problem["ctx"]["error"])
     elif problem["type"] == "missing":
@@ -222,7 +229,8 @@ def _within(place: str) -> Iterator[None]:
 
 def _toml(value: Any) -> str:
     if isinstance(value, dict):
-        return f"{{ {', '.join(f'{key} = {_toml(part)}' for key, part in value.items())} }}"
+        keys = (key if key.isascii() and key.isidentifier() else _toml(key) for key in value)
+        return f"{{ {', '.join(map('{} = {}'.format, keys, map(_toml, value.values())))} }}"
     if isinstance(value, list) and len(value) == 1:
         return _toml(value[0])
     is_long = isinstance(value, list) and len(value) > 3 and type(value[0]) is int

@@ -8,6 +8,7 @@ from cyclex.analysis.publishing.about import About
 from cyclex.analysis.summaries.runs import prepare
 from cyclex.analysis.summaries.sweeps import split
 from cyclex.analysis.topics.exhibits import Chart, Finding, Table
+from cyclex.analysis.topics.pages import pages
 
 from cyclex.reporting import vocabulary
 
@@ -74,7 +75,8 @@ class Shown:
 
     def __init__(self, exhibits):
         exhibits = list(exhibits)
-        self.charts = {x.name: x for x in exhibits if isinstance(x, Chart)}
+        charts = [page for x in exhibits if isinstance(x, Chart) for page in pages(x)]
+        self.charts = {x.name: x for x in charts}
         self.tables = {x.name: x for x in exhibits if isinstance(x, Table)}
         self.findings = [x for x in exhibits if isinstance(x, Finding)]
         self.text = " ".join(x.text + x.small_print for x in self.findings)

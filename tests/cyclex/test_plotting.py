@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from cyclex.analysis.topics import requested
 from cyclex.tasks.spec.figures import DERIVED
+from matplotlib.collections import PolyCollection
 from typer.testing import CliRunner
 
 import cyclex
@@ -31,15 +32,15 @@ def test_the_words_mean_what_they_mean_in_seaborn():
     means = chosen.groupby("nodes").experiments.mean().reset_index()
     np.testing.assert_allclose(curve(panels[1, 1], "random"), means)
     assert panels[0, 1].get_title() == "density 0.2"
-    note = " ".join(figure.get_supxlabel().split())
+    note = figure.caption
     assert "standard error" in note
-    assert "Pooled over noise (mixed, laplace)." in note
+    assert "Pooled over noise (mixed and Laplace)." in note
 
 
 def test_words_on_x_stay_on_the_horizontal_axis_and_pooled_policies_are_named():
     figure = cyclex.plot(made_up(arms=PAPER_ARMS, noise=["mixed", "laplace"]), "noise", "fvs")
-    assert [tick.get_text() for tick in figure.axes[0].get_xticklabels()] == ["mixed", "laplace"]
-    assert "policy (adaptive, max-degree, random)" in " ".join(figure.get_supxlabel().split())
+    assert [tick.get_text() for tick in figure.axes[0].get_xticklabels()] == ["mixed", "Laplace"]
+    assert "policy (adaptive, max-degree and random)" in figure.caption
 
 
 def test_unfinished_runs_are_kept_in_every_measure(tmp_path):
@@ -50,12 +51,14 @@ def test_unfinished_runs_are_kept_in_every_measure(tmp_path):
     points = pd.read_csv(tmp_path / "a.csv")
     assert points.value.tolist() == [0.5, (6 + 10) / 4, (6 + 10) / 8, 1]
     assert points[["runs", "unfinished"]].values.tolist() == [[4, 1]] * 4
-    assert "Only 3 of the 4 runs have a value of shd" in " ".join(figure.get_supxlabel().split())
+    assert points.counted.tolist() == [4, 4, 4, 3]
+    assert "3 to 4 runs per point" in figure.caption
+    assert "Only 3 of the 4 runs have a value of shd" in figure.caption
 
 
 def test_every_derived_measure_that_a_spec_may_name_is_known_to_the_analysis():
     runs = made_up()
-    drawn = requested.chart(runs, vocabulary(runs), requested.Request("nodes", DERIVED))
+    drawn = requested.Request("nodes", DERIVED).exhibit(runs, vocabulary(runs))
     assert drawn.data.value.tolist() == [1, 1, 0, 0, 0, 0]
 
 
@@ -90,7 +93,7 @@ def test_a_users_table_is_not_lost_to_the_points(tmp_path):
         cyclex.plot(made_up(), "nodes", "fvs", out=tmp_path / "data.svg")
     cyclex.plot(made_up(), "nodes", "fvs", out=tmp_path / "data.svg")
     assert (tmp_path / "data.kept-1.csv").read_text() == "a,b\n1,2\n"
-    assert len(list(tmp_path.iterdir())) == 3
+    assert len(list(tmp_path.iterdir())) == 4
 
 
 def test_the_command_draws_a_study_that_the_release_stored(tmp_path):
@@ -104,3 +107,56 @@ def test_the_command_draws_a_study_that_the_release_stored(tmp_path):
     assert out.read_bytes().startswith(b"%PDF")
     expected = runs[runs.weights == weights].groupby("nodes").shd.agg(lambda shd: shd.eq(0).mean())
     assert pd.read_csv(out.with_suffix(".csv")).value.tolist() == pytest.approx(list(expected))
+
+
+def test_a_run_with_no_estimate_scores_as_an_empty_graph_and_a_budget_caps_the_cost(tmp_path):
+    runs = made_up(trials=4, budget=[0, 3], nodes=8).assign(
+        edges=12, experiments=2, interventions=2
+    )
+    runs = stopped(runs, runs.budget == 0, "budget", spent=0)
+    runs = stopped(runs, (runs.budget == 3) & (runs.trial == 0), "timeout")
+    cyclex.plot(runs, "budget", ["shd", "interventions"], out=tmp_path / "a.svg")
+    points = pd.read_csv(tmp_path / "a.csv")
+    assert points.value.tolist() == [12, 3, 0, (3 + 2 * 3) / 4]
+    assert points.counted.tolist() == [4] * 4
+
+
+def test_own_columns_and_labels_are_drawn_and_the_caption_is_beside_the_figure(tmp_path):
+    runs = made_up(ica=["llc", "fastica"], nodes=[6, 9]).assign(team="red")
+    runs["score"] = runs.nodes * (1 + (runs.ica == "llc"))
+    labels = {"score": "My score", "fastica": "Theirs", "nodes": "Genes"}
+    keys = {"hue": "ica", "col": "team", "labels": labels, "out": tmp_path / "a.svg"}
+    figure = cyclex.plot(runs, "nodes", "score", where={"team": "red"}, **keys)
+    (axes,) = figure.axes
+    assert curve(axes, "llc").tolist() == [[6, 12], [9, 18]]
+    assert (axes.get_xlabel(), axes.get_ylabel(), axes.get_title()) == ("Genes", "My score", "red")
+    assert [x.get_text() for x in figure.legends[0].get_texts()] == ["Theirs", "covariances (LLC)"]
+    assert not figure.get_supxlabel()
+    assert (tmp_path / "a.caption.txt").read_text().strip() == figure.caption
+    places = {bars.get_transform().transform((6, 0))[0] for bars in axes.collections}
+    assert len(places) == 2  # the two series' error bars stand apart
+
+
+def recorded():
+    """Three runs: one ends at once, one after two experiments, and one breaks off after one."""
+    runs = made_up(trials=3).assign(edges=9, status=["identified", "identified", "error"])
+    steps = runs.iloc[[0, 1, 1, 1, 2, 2, 2]].drop(columns="correct")
+    return steps.assign(
+        step=[0, 0, 1, 2, 0, 1, 2],
+        finished=[True, False, False, True, False, False, False],
+        shd=[0, 6, 3, 0, 3, 3, None],
+        samples_spent=[0, 0, 5, 10, 0, 2, None],
+    )
+
+
+def test_every_run_counts_at_every_point_of_a_curve():
+    figure = cyclex.plot(recorded(), "step", ["shd", "right_graph", "unfinished"])
+    shd, right, unfinished = (curve(axes, "all runs")[:, 1] * 3 for axes in figure.axes)
+    np.testing.assert_allclose([shd, right, unfinished], [[9, 6, 9], [1, 1, 2], [2, 2, 1]])
+    assert "3 runs per point" in figure.caption
+    assert all(isinstance(band, PolyCollection) for band in figure.axes[0].collections)
+    spent = curve(cyclex.plot(recorded(), "samples_spent", "shd").axes[0], "all runs")
+    assert spent.tolist() == [[0, 3], [2, 5], [5, 4], [10, 3]]
+    assert cyclex.table(recorded(), "policy", "shd", where={"step": 50}).value[0] == 3
+    with pytest.raises(ValueError, match="these rows are steps"):
+        cyclex.plot(recorded(), "nodes", "shd")

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from cyclex.analysis.publishing import report
 from cyclex.analysis.topics.requested import Request
+from cyclex.analysis.topics.requested_table import TableRequest
 
 from cyclex.reporting import vocabulary
 from tests.analysis.frames import about, made_up, stopped
@@ -33,7 +34,8 @@ class Page(HTMLParser):
 
 def test_hostile_and_colliding_names_stay_text_and_every_link_is_a_file_of_its_own(tmp_path):
     names = ["../<script>$x^$", "SCRIPT x", "中文"]
-    frame = pd.concat(made_up(name, trials=2 + place) for place, name in enumerate(names))
+    frame = pd.concat(made_up(name, 2 + place, nodes=[4, 30]) for place, name in enumerate(names))
+    frame["experiments"] = frame.nodes
     spec = "".join(f'[[sweep]]\nname = "{name}"\n' for name in names[::-1])
     folder = tmp_path / "report"
     page = Page(write_report(frame, folder, about(len(frame), names[0], spec)))
@@ -71,11 +73,13 @@ def test_a_study_in_which_everything_failed_claims_nothing(tmp_path):
 def test_a_specs_figures_are_drawn_and_one_that_cannot_be_costs_no_other(tmp_path):
     figures = [
         Request("nodes", ["fvs"], where={"nodes": [99]}),
+        TableRequest(["policy"], ["fvs"], name="mine"),
         Request("nodes", ["fvs"], name="../Mine", title="<i>My title"),
     ]
-    page = Page(write_report(made_up(), tmp_path, replace(about(), figures=figures)))
-    assert "fvs-by-nodes is not drawn: no run has nodes 99" in page.text
+    page = Page(write_report(made_up(), tmp_path, replace(about(), requests=figures)))
+    assert "fvs-by-nodes is left out: no run has nodes 99" in page.text
     assert "<i>My title" in page.text
+    assert pd.read_csv(tmp_path / "tables/mine.csv").runs[0] == 3
     assert pd.read_csv(tmp_path / "figures/mine.csv").value[0] == pytest.approx(
         made_up().fvs.mean()
     )

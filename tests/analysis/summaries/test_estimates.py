@@ -82,3 +82,10 @@ def test_infinite_errors_pull_the_median_up():
     runs = prepared(5, error=[0.1, 0.2, 0.3, np.inf, np.inf])
     median = Groups(runs, []).median(runs.error)
     assert median[["low", "value", "high"]].iloc[0].tolist() == [0.2, 0.3, np.inf]
+
+
+@pytest.mark.parametrize("count", [1, 2, 4, 7, 10])
+def test_the_median_and_quartiles_are_numpys(count):
+    runs = prepared(count, error=np.random.default_rng(count).random(count))
+    ours = Groups(runs, []).median(runs.error)[["low", "value", "high"]].iloc[0]
+    assert ours.tolist() == pytest.approx(np.quantile(runs.error, [0.25, 0.5, 0.75]))

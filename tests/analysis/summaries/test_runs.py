@@ -61,7 +61,7 @@ def test_a_null_axis_of_an_older_run_is_its_default_and_its_version_is_the_first
     (sweep,) = sweeps_of(pd.concat([old, new]))
     assert sweep.axes == ["confounders"]
     assert sweep.runs.confounders.tolist() == ["0"] * 6 + ["2"] * 3
-    assert "version (0.1.0, 0.2.0)" in sweep.caveats(["confounders"])
+    assert "version (0.1.0 and 0.2.0)" in sweep.caveats(["confounders"])
 
 
 def test_a_new_axis_and_a_new_mode_need_only_their_declarations():
@@ -75,7 +75,7 @@ def test_a_new_axis_and_a_new_mode_need_only_their_declarations():
     )
     (sweep,) = sweeps_of(frame, words)
     chart = Shown(right_graphs.exhibits(sweep)).charts["right-graphs"]
-    points = chart.data[["ica", "dose"]].values.tolist()
+    points = chart.data[["ica", "dose"]].drop_duplicates().values.tolist()
     assert points == [["oracle", "n/a"], ["own:mode", "1"], ["own:mode", "2"]]
     assert not list(
         accuracy.exhibits(sweep)

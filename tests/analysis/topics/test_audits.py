@@ -25,7 +25,9 @@ def test_a_fair_estimator_meets_the_papers_bounds_and_a_biased_one_does_not():
     assert fair.bias == pytest.approx(-0.05, abs=0.005)
     assert fair.bound == pytest.approx(0.1 + math.sqrt(0.2 * math.log(40)))
     assert table.share_past.tolist() == [0, 0, 0, 1]
-    assert "uniform 0.0%, greedy 50.0%" in exhibits.text
+    assert (
+        "held with uniform sampling. It was reached more often with greedy (50.0%)" in exhibits.text
+    )
     assert len(set(exhibits.charts["estimator"].data.sampler)) == 5
 
 

@@ -12,7 +12,7 @@ def test_each_point_is_the_mean_of_its_own_setting():
     chart = shown(cost, frame).charts["interventions"]
     assert (chart.x, chart.facets) == ("nodes", ["density"])
     assert "Pooled" not in chart.note
-    assert "standard error. 5 runs per point" in chart.note
+    assert "5 runs per point" in chart.note
     assert len(chart.data) == 2 * 3 * 4
     for point in chart.data.itertuples():
         cell = frame[(frame.nodes == int(point.nodes)) & (frame.density == point.density)]
@@ -61,10 +61,11 @@ def test_an_unproven_fvs_appears_only_as_bounds():
 
 
 def test_two_numeric_axes_get_a_heat_map():
-    frame = made_up(nodes=[6, 9, 12], density=["0.1", "0.2"])
+    frame = made_up(nodes=[6, 9, 12], density=["0.1", "0.2"]).assign(interventions=7)
     chart = shown(cost, frame).charts["heat-map"]
     assert (chart.kind, chart.x, chart.series) == ("heat map", "nodes", "density")
-    expected = frame.groupby(["density", "nodes"]).experiments.mean()
+    sums = frame.groupby(["density", "nodes"])[["interventions", "fvs"]].sum()
+    expected = sums.interventions / sums.fvs  # the lines already show the means
     assert chart.data.value.tolist() == pytest.approx(expected.tolist())
     assert "heat-map" not in shown(cost, frame.replace({"0.2": "dense"})).charts
 

@@ -17,7 +17,7 @@ def test_every_unfinished_or_warned_run_has_a_line_among_the_messages():
     assert counts[["runs", "correct", "timeout", "error"]].tolist() == [14, 2, 4, 8]
     runs = exhibits.tables["failures"].data.groupby("status").runs.agg(list).to_dict()
     assert runs == {"error": [1, 1, 1, 1, 1, 3], "identified": [1], "timeout": [4]}
-    assert exhibits.findings[0].alarming
+    assert any(x.alarming and "4 out of time and 8 with" in x.text for x in exhibits.findings)
 
 
 def test_the_first_finding_counts_true_graphs_and_warnings_are_judged_by_the_graph():
@@ -27,7 +27,7 @@ def test_the_first_finding_counts_true_graphs_and_warnings_are_judged_by_the_gra
     frame.loc[4, ["false_edges", "missed_edges", "reversed_edges"]] = None
     first, warnings, kinds = told(stopped(frame, frame.trial == 9)).findings
     assert first.text.startswith("3 of 10 runs (30.0%) in 10 trials ended on the true graph. 6 ")
-    assert "no warning: 5 of 6. Right graphs with a warning: 1 of 3." in warnings.text
+    assert "5 of the 6 wrong graphs came with no warning. 1 of the 3 right" in warnings.text
     assert "6 of the 6 wrong graphs are from correct runs" in kinds.text
     assert "0.00 false, 0.60 missed and 0.80 reversed" in kinds.text
     assert "unknown for 1," in kinds.small_print
@@ -48,5 +48,4 @@ def test_what_theory_forbids_is_alarming():
     alarms = " ".join(finding.text for finding in told(frame).findings if finding.alarming)
     assert "3 of 4 finished runs are correct" in alarms
     assert "1 of the 3 correct oracle runs" in alarms
-    assert "no warning: 1 of 1" in alarms
     assert "lower bound" not in told(frame.assign(targets="2")).text

@@ -21,7 +21,7 @@ def test_differences_are_paired_by_trial_whatever_the_order_of_the_rows():
     assert (line.pairs, line.fewer) == (29, (pairs.prior < pairs.adaptive).sum())
     own = frame[frame.policy == "prior"]
     assert line.ratio_to_fvs == pytest.approx(own.interventions.sum() / own.fvs.sum())
-    assert "more for prior +" in exhibits.text
+    assert "prior spent clearly more" in exhibits.text
     assert "paired" in exhibits.charts
 
 
@@ -34,3 +34,10 @@ def test_a_run_that_ended_keeps_its_share_and_no_policy_loses_a_trial_alone():
     assert curves["Share of class left"].tolist() == [[1, 0.375, 0.375], [1, 0.5, 0.375]]
     assert curves["Runs still open"].tolist() == [[1, 0, 0], [1, 0.5, 0]]
     assert "Left out: 2 runs" in chart.note
+
+
+def test_no_difference_is_given_for_a_policy_that_chose_no_experiment():
+    frame = made_up(trials=9, arms=ARMS, ica="llc").assign(experiments=10, not_by_policy=10)
+    exhibits = shown(policies, frame)
+    assert exhibits.tables["paired"].data.difference.isna().all()
+    assert "prior chose no experiment" in exhibits.text

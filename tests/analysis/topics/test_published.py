@@ -46,7 +46,7 @@ def test_settings_choose_the_published_sweep_whatever_ours_is_called(sampler, me
 def test_other_settings_are_not_compared(other):
     exhibits = compared(made_up("sparse-sample", 1, PAPER_ARMS, **{"nodes": SMALL} | other))
     assert not exhibits.tables
-    assert "nothing is compared" in exhibits.text
+    assert not exhibits.findings
 
 
 @pytest.mark.parametrize(("factor", "agrees"), [(1.079, True), (1.081, False), (0.91, False)])

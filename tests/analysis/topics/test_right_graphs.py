@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 from cyclex.analysis.topics import (
     cost,
+    outcomes,
     policies,
     published,
     right_graphs,
@@ -25,13 +26,14 @@ def test_no_cost_appears_without_the_share_of_right_graphs(wrong_every):
     numeric = sweep.where(sweep.runs.radius != "unscaled")
     parts = [Shown(topic.exhibits(numeric)) for topic in (cost, policies)]
     for part in (*parts, Shown(published.exhibits([sweep]))):
-        assert all("right graphs" in finding.text.lower() for finding in part.findings)
+        texts = [(finding.text + finding.small_print).lower() for finding in part.findings]
+        assert all(("right graphs" in text) == frame.shd.any() for text in texts)
     parts += [Shown(samplers.exhibits(numeric)), Shown(published.exhibits([sweep]))]
     charts = [chart for part in parts for chart in part.charts.values()]
     assert {"heat-map", "paired", "interventions", "samplers"} <= {x.name for x in charts}
     for chart in charts:
         drawn = chart.strips or RIGHT in chart.measures
-        assert drawn or (wrong_every > 2 and "Right graphs: " in chart.note)
+        assert drawn or (wrong_every > 2 and "right graph" in chart.note.lower())
     share = f"{1 - frame.shd.mean():.1%}"
     for table in (table for part in parts for table in part.tables.values()):
         assert table.shown["Right graphs"][0] == share
@@ -71,8 +73,16 @@ def test_sweeps_one_step_from_a_baseline_get_one_figure_with_every_run():
     frame = pd.concat([stopped(hidden, (hidden.confounders > 0) & (hidden.trial == 4)), *others])
     chart = Shown(robustness.exhibits(sweeps_of(frame))).charts["robustness"]
     bars = chart.data.groupby(["ica", "condition"], observed=True).value.agg(list)
-    assert list(bars["fastica"].index) == ["baseline", "noise gaussian", "hidden causes 2"]
-    assert bars["fastica", "hidden causes 2"] == [0.2, 0, 0, 0.6, 0.2]
-    assert bars["calibrated", "hidden causes 2"] == [0, 0.2, 0.4, 0.2, 0.2]
+    assert list(bars["fastica"].index) == ["baseline", "Gaussian noise", "2 hidden causes"]
+    assert bars["fastica", "2 hidden causes"] == [0.2, 0, 0, 0.6, 0.2]
+    assert bars["calibrated", "2 hidden causes"] == [0, 0.2, 0.4, 0.2, 0.2]
     assert "the sweep “c”" in chart.note
     assert not list(robustness.exhibits(sweeps_of(pd.concat(others[1:]))))
+
+
+def test_no_headline_pools_budgets():
+    frame = made_up(trials=5, ica="calibrated", budget=[0, 9]).assign(experiments=3)
+    frame = stopped(frame, frame.budget == 0, "budget", spent=0)
+    assert "100% of the 5 runs found the true graph, at the" in shown(right_graphs, frame).text
+    assert "took 3.0 interventions" in shown(cost, frame).text
+    assert Shown(outcomes.exhibits(sweeps_of(frame))).text.startswith("5 of 5 runs")

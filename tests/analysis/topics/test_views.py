@@ -33,7 +33,8 @@ def test_whatever_is_swept_is_told_apart_or_announced(swept, arms):
         for text, data in texts + [(x.caption, x.data) for x in exhibits.tables.values()]:
             assert {"runs", "unfinished", "right_graphs"} <= set(data)
             for axis in swept - set(data):
-                narrowed = axis == "ica" and "ICA: calibrated" in text
+                narrowed = axis == "ica" and "use calibrated ICA" in text
+                narrowed |= axis == "budget" and "at the largest budget" in text
                 assert narrowed or f"{sweep.words.noun(axis)} (" in text.partition("Pooled over")[2]
             if "ica" in data and data.ica.astype(str).str.contains("jacobian").any():
                 assert "jacobian (oracle)" in set(data.ica)

@@ -1,10 +1,16 @@
+import tomllib
+
 import pytest
 from cyclex.tasks.spec.figures import Figure
 from cyclex.tasks.spec.sweeps import Sweep
 
+from cyclex.specs import read_spec
+
 
 def figure(**keys):
-    return Figure.model_validate({"x": "nodes", "y": "experiments"} | keys)
+    asked = Figure.checked({"x": "nodes", "y": "experiments"} | keys)
+    asked.check_columns({})
+    return asked
 
 
 @pytest.mark.parametrize(
@@ -47,3 +53,16 @@ def test_a_condition_that_no_sweep_meets_is_refused():
     for where, message in (({"sweep": "dens"}, "mean 'dense'"), ({"nodes": 5}, "from: 4, 8")):
         with pytest.raises(ValueError, match=message):
             figure(where=where).check_against(sweeps)
+
+
+def test_a_table_survives_the_specs_text_and_a_mistake_in_it_is_placed():
+    table = {"rows": "policy", "measures": "shd", "labels": {"max-degree": "Hubs", "a:b": "Mine"}}
+    spec = {"sweep": [{"name": "s", "trials": 1, "nodes": 4}], "table": [table]}
+    parsed = read_spec(spec)
+    assert read_spec(tomllib.loads(parsed.toml())).tables == parsed.tables != ()
+    for keys, message in (
+        ({"measures": "f2"}, "measures: unknown"),
+        ({"rows": "step"}, "there are no"),
+    ):
+        with pytest.raises(ValueError, match=f"table 1: {message}"):
+            read_spec(spec | {"table": [table | keys]})

@@ -1,0 +1,96 @@
+"""Paired comparisons of methods on the same graphs, and their tests."""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from cyclex.analysis.summaries.estimates import Groups, confident
+from cyclex.analysis.summaries.labels import ABSENT
+from cyclex.analysis.summaries.sweeps import Sweep
+from scipy import special
+
+Statistic = Literal["mean", "ratio", "share", "median"]
+
+
+def is_reference(runs: pd.DataFrame, reference: Mapping[str, str]) -> np.ndarray:
+    return np.logical_and.reduce([runs[key] == label for key, label in reference.items()])
+
+
+def differences(
+    sweep: Sweep, values: pd.Series, reference: Mapping[str, str], shown: Sequence[str]
+) -> pd.Series:
+    """Each run's value minus the reference's, on the same graph and under the same settings.
+
+    A setting is not matched if one side lacks it, as a baseline lacks a sampler. Nor is one that is
+    not `shown` and that the two sides never share: it belongs to what is being compared.
+    """
+    runs, values = sweep.runs, values.astype(float)
+    settings = dict.fromkeys([*shown, *sweep.axes, "policy", "sampler", "sweep"])
+    free = [key for key in settings if key not in reference and len(sweep.levels[key]) > 1]
+    base = runs.loc[is_reference(runs, reference), ["graph_id", *free]]
+    found = pd.Series(np.nan, runs.index)
+    for _, part in runs[["graph_id", *free, *reference]].groupby([*reference], observed=True):
+        keys = ["graph_id"]
+        for key in free:
+            ours, theirs = (set(side[key].unique()) - {ABSENT} for side in (part, base))
+            if ours & theirs or (ours and theirs and key in shown):
+                keys.append(key)
+        means = values[base.index].groupby([base[key] for key in keys], observed=True).mean()
+        theirs = part[keys].join(means.rename("partner"), on=keys).partner
+        ours = values[part.index]
+        found[part.index] = (ours - theirs).mask(ours == theirs, 0)  # two infinite errors tie
+    return found
+
+
+def tested(
+    runs: pd.DataFrame,
+    keys: Sequence[str],
+    gaps: pd.Series,
+    statistic: Statistic = "mean",
+    below: pd.Series | float = 1.0,
+) -> pd.DataFrame:
+    """Each group's paired difference, with its 95% interval, its `pairs` and its two-sided `p`.
+
+    A graph is one pair, however many runs met it. Means and ratios get the paired t-test. The exact
+    sign test serves shares, where it is McNemar's, medians, and differences with no spread.
+    """
+    groups = Groups(runs.assign(stratum=0), keys)
+    found = confident(groups.ratio(gaps.where(np.isfinite(gaps)), below))
+    by_graph = [
+        part.groupby(runs.graph_id).agg("median" if statistic == "median" else "mean").dropna()
+        for part in groups.split(gaps)
+    ]
+    signs = np.array([_sign_test(part.to_numpy()) for part in by_graph])
+    found["pairs"] = [len(part) for part in by_graph]
+    if statistic == "median":
+        found[["low", "value", "high"]] = [_median(part.to_numpy()) for part in by_graph]
+        return found.assign(p=signs)
+    spread = found.se > 1e-12 * found.value.abs()
+    student = 2 * special.stdtr(found.degrees_of_freedom, -(found.value / found.se).abs())
+    found["p"] = np.where(spread & (statistic != "share"), student, signs)
+    limit = 1 if statistic == "share" else np.inf
+    found[["low", "high"]] = found[["low", "high"]].clip(-limit, limit).where(spread)
+    return found
+
+
+def holm(p: pd.Series) -> pd.Series:
+    """Holm's step-down adjustment, over the p-values that are known."""
+    rising = p.dropna().sort_values()
+    return (rising * np.arange(len(rising), 0, -1)).cummax().clip(upper=1).reindex(p.index)
+
+
+def _sign_test(gaps: np.ndarray) -> float:
+    fewer, more = sorted([np.sum(gaps < 0), np.sum(gaps > 0)])
+    return min(1.0, 2 * special.bdtr(fewer, fewer + more, 0.5)) if len(gaps) else np.nan
+
+
+def _median(gaps: np.ndarray) -> tuple[float, float, float]:
+    """Between the order statistics that hold it with at least 95%. Under six values none do."""
+    if not len(gaps):
+        return np.nan, np.nan, np.nan
+    gaps = np.sort(gaps)
+    rank = np.sum(special.bdtr(np.arange(len(gaps)), len(gaps), 0.5) <= 0.025)
+    low, high = (gaps[rank - 1], gaps[-rank]) if rank else (np.nan, np.nan)
+    with np.errstate(invalid="ignore"):
+        return low, float(np.median(gaps)), high
