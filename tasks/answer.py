@@ -1,18 +1,20 @@
 """A run's answer, and how it compares with the truth. The designer sees none of this."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from cyclex.study.designer import Loop
 from cyclex.study.numerics.arrays import Floats
 from cyclex.study.own import OwnFunction, array_answer, called, square_answer
+from cyclex.study.world.lab import Lab
 from cyclex.study.world.scoring import average_precision, probability_bands, score
 
 _BAND_COLUMNS = ("band_pairs", "band_expected", "band_edges")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Answer:
     weights: Floats
     has_weights: bool = True  # or else only its graph counts
@@ -39,21 +41,39 @@ class Answer:
             )
         return cls(weights)
 
-    def accuracy(self, truth: Floats, metrics: dict[str, OwnFunction]) -> dict[str, Any]:
-        ranking = abs(self.weights) if self.edge_probabilities is None else self.edge_probabilities
-        return vars(score(self.weights, truth, self.has_weights)) | {
-            "probability": self.probability,
-            "auprc": average_precision(ranking, truth),
-            "metrics": [self._metric(*named, truth) for named in metrics.items()] or None,
-        }
+    def is_same(self, other: "Answer") -> bool:
+        return np.array_equal(self.weights, other.weights) and (
+            self.edge_probabilities is other.edge_probabilities
+        )
 
-    def calibration(self, truth: Floats) -> dict[str, list[float]]:
-        if self.edge_probabilities is None:
+
+class Scorer:
+    """Serves all the runs of a trial, which often give the same answer."""
+
+    def __init__(self, lab: Lab) -> None:
+        self._lab = lab
+        self._last: tuple[Answer, dict[str, Any]] | None = None
+
+    @cached_property
+    def _truth(self) -> Floats:
+        return self._lab.weights
+
+    def accuracy(self, answer: Answer, metrics: dict[str, OwnFunction]) -> dict[str, Any]:
+        if not (self._last and self._last[0].is_same(answer)):
+            marks = vars(score(answer.weights, self._truth, answer.has_weights))
+            ranking = answer.edge_probabilities
+            area = average_precision(answer.weights if ranking is None else ranking, self._truth)
+            self._last = answer, marks | {"auprc": area}
+        own = [self._metric(name, function, answer) for name, function in metrics.items()]
+        return self._last[1] | {"probability": answer.probability, "metrics": own or None}
+
+    def calibration(self, answer: Answer) -> dict[str, list[float]]:
+        if answer.edge_probabilities is None:
             return {}
-        bands = probability_bands(self.edge_probabilities, truth)
+        bands = probability_bands(answer.edge_probabilities, self._truth)
         return {name: band.tolist() for name, band in zip(_BAND_COLUMNS, bands, strict=True)}
 
-    def _metric(self, name: str, function: OwnFunction, truth: Floats) -> dict[str, Any]:
+    def _metric(self, name: str, function: OwnFunction, answer: Answer) -> dict[str, Any]:
         kind = f"metric {name}"
-        value = called(kind, function, truth.copy(), self.weights.copy())
+        value = called(kind, function, self._truth.copy(), answer.weights.copy())
         return {"name": name, "value": float(array_answer(kind, value, (), "its value"))}

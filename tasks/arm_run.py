@@ -17,7 +17,7 @@ from cyclex.study.policies import make_policy
 from cyclex.study.policies.target_sets import checked_rule
 from cyclex.study.rounds import checked_batch
 from cyclex.study.world.models import SimulationError
-from cyclex.tasks.answer import Answer
+from cyclex.tasks.answer import Answer, Scorer
 from cyclex.tasks.audits import audit_columns
 from cyclex.tasks.shared_work import OBSERVATIONS, History, SharedGraph, data_key
 from cyclex.tasks.spec.grid import Arm, Cell
@@ -32,10 +32,13 @@ _MOST_EXPERIMENTS_PER_NODE = 50  # with repeats and no budget: the designer shou
 class ArmRun:
     """What it gathers while it plays stays, even if the run breaks off."""
 
-    def __init__(self, cell: Cell, graph: SharedGraph, arm: Arm, keeps_classes: bool) -> None:
+    def __init__(
+        self, cell: Cell, graph: SharedGraph, arm: Arm, scorer: Scorer, keeps_classes: bool
+    ) -> None:
         self._cell, self._settings, self._graph, self._arm = cell, cell.settings, graph, arm
         self._lab = graph.lab_for(cell)
         self._fits = self._lab.fits_for(cell, graph)
+        self._scorer = scorer
         self._keeps_classes = keeps_classes or bool(cell.audit)
         self._loop: Loop | None = None
         self._steps: list[Run] = []
@@ -72,16 +75,16 @@ class ArmRun:
             if self._keeps_classes:
                 self.classes.append(loop.candidates)
             if cell.record == STEPS:
-                self.answer, truth = self._answer(loop, learner), self._lab.lab.weights
-                accuracy = self.answer.accuracy(truth, metrics)
-                self._steps.append(self._spent() | accuracy | self.answer.calibration(truth))
+                self.answer = self._answer(loop, learner)
+                accuracy = self._scorer.accuracy(self.answer, metrics)
+                self._steps.append(self._spent() | accuracy | self._scorer.calibration(self.answer))
             if not ((targets := loop.suggest()) and self._is_allowed(targets)):
                 break
             deadline.check()
             self._experiment(loop, targets)
         if cell.record != STEPS:
             self.answer = self._answer(loop, learner)
-            accuracy = self.answer.accuracy(self._lab.lab.weights, metrics)
+            accuracy = self._scorer.accuracy(self.answer, metrics)
         return accuracy | self._status(loop)
 
     def _new_loop(self) -> Loop:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from importlib import metadata
 
+from cyclex.tasks.answer import Scorer
 from cyclex.tasks.arm_run import ArmRun, Run, failure
 from cyclex.tasks.shared_work import FvsFacts, SharedGraph
 from cyclex.tasks.spec.grid import Arm, Cell
@@ -57,6 +58,7 @@ class Trial:
         self._lab = self._graph.lab_for(cell)
         self._fits = self._lab.fits_for(cell, self._graph)
         self.graph, self.names, self.lab = self._graph.graph, self._graph.names, self._lab.lab
+        self._scorer = Scorer(self.lab)
 
     def graph_facts(self) -> Run:
         return {
@@ -78,7 +80,7 @@ class Trial:
         return self.new_run(arm).play()
 
     def new_run(self, arm: Arm, keeps_classes: bool = False) -> ArmRun:
-        return ArmRun(self._cell, self._graph, arm, keeps_classes)
+        return ArmRun(self._cell, self._graph, arm, self._scorer, keeps_classes)
 
 
 def _blank_run(cell: Cell, index: int, arm: Arm) -> Run:

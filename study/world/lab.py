@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 from copy import copy
 from enum import IntEnum
 from functools import cached_property, partial
-from numbers import Integral
 from typing import Any, Literal
 
 import numpy as np
@@ -91,10 +90,10 @@ class Lab:
         `values` holds each target at a value, in the data's units, whatever the lab would do by
         default. The same call gives the same data; each further `repeat` gives fresh ones.
         """
-        listed = list(targets) if isinstance(targets, Iterable) else targets
+        listed = list(targets) if isinstance(targets, Iterable) else [targets]
         checked = checked_targets(listed, self._size)
         count = self._experiment_samples if samples is None else _count("samples", samples, 1)
-        held = {} if values is None else _held(np.atleast_1d(listed).tolist(), values)
+        held = {} if values is None else _held(list(map(int, listed)), values)
         variant: tuple[int, ...] = ()
         if _count("repeat", repeat, 0) or held or count != self._experiment_samples:
             bits = np.array([held[target] for target in sorted(held)], float).view(np.uint32)
@@ -195,7 +194,7 @@ class Lab:
 
 
 def _count(name: str, number: object, least: int) -> int:
-    if not isinstance(number, Integral) or not least <= int(number) < 2**32:
+    if not isinstance(number, int | np.integer) or not least <= int(number) < 2**32:
         raise ValueError(f"{name} is a whole number from {least}, not {number!r}")
     return int(number)
 

@@ -43,9 +43,9 @@ def wrong_edges(estimate: Floats, truth: Floats) -> dict[str, NDArray[np.bool_]]
 
 
 def average_precision(scores: Floats, truth: Floats) -> float:
-    """The area under the precision-recall curve of the ordered pairs, ranked by scores from 0."""
-    places = scores.nonzero()
-    ranked, is_edge = scores[places], truth[places] != 0
+    """The area under the precision-recall curve of the pairs, ranked by the scores' sizes."""
+    is_scored = scores != 0
+    ranked, is_edge = abs(scores[is_scored]), truth[is_scored] != 0
     hits = np.sort(ranked[is_edge])
     ranked.sort()
     # Each edge counts the precision at its own score. All pairs that score 0 tie for the last.

@@ -4,9 +4,11 @@ import hashlib
 import json
 from typing import Any
 
+_as_json = json.JSONEncoder(sort_keys=True).encode
+
 
 def digest(*values: Any) -> str:
-    return hashlib.blake2b(json.dumps(values, sort_keys=True).encode(), digest_size=16).hexdigest()
+    return hashlib.blake2b(_as_json(values).encode(), digest_size=16).hexdigest()
 
 
 def seed_from(*values: Any) -> int:
