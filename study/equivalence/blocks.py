@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from cyclex.study.numerics.arrays import Floats, Indices, compiled
+from cyclex.study.numerics.arrays import Floats, Indices
 from cyclex.study.numerics.matching import FREE, augment, strong_components
+from cyclex.study.numerics.tiers import compiled_when_hot
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,39 +76,51 @@ def split(graph: Block, row_of: Indices, cut: int = FREE) -> list[Block]:
     blocks = []
     for component in (np.bincount(label) > 1).nonzero()[0]:
         members = (label == component).nonzero()[0]
-        starts, options = _induced(graph.starts, graph.options, row_of, members)
-        variables, rows = graph.variables[members], graph.rows[row_of[members]]
-        blocks.append(Block(variables, rows, starts, options, graph.log_weights))
+        rows = row_of[members]
+        entries = _induced(graph, rows, members)
+        blocks.append(
+            Block(graph.variables[members], graph.rows[rows], *entries, graph.log_weights)
+        )
     return blocks
 
 
-@compiled
 def _matching_with(starts: Indices, options: Indices, variable: int, row: int) -> Indices:
     row_of = np.arange(len(starts) - 1)
     if row != variable:
-        owner = row_of.copy()
+        owner, scratch = row_of.copy(), np.empty((2, len(row_of)), np.int64)
         row_of[variable], owner[row] = row, variable
         row_of[row] = owner[variable] = FREE
-        augment(starts, options, row_of, owner, row, variable)
+        _augment(starts, options, row_of, owner, row, variable, scratch)
     return row_of
 
 
-@compiled
-def _induced(
-    starts: Indices, options: Indices, row_of: Indices, members: Indices
-) -> tuple[Indices, Indices]:
-    renumbered = np.full(len(row_of), FREE)
-    room = 0
-    for position, variable in enumerate(members):
-        renumbered[row_of[variable]] = position
-        room += starts[variable + 1] - starts[variable]
-    new_starts = np.zeros(len(members) + 1, np.int64)
-    new_options = np.empty(room, np.int64)
+_augment = compiled_when_hot(augment)
+
+
+def _induced(graph: Block, rows: Indices, members: Indices) -> tuple[Indices, Indices]:
+    """The entries among these variables and their rows, in new numbers."""
+    renumbered = np.full(graph.size, FREE)
+    starts, options = np.zeros(len(members) + 1, np.int64), np.empty_like(graph.options)
+    _fill_induced(graph.starts, graph.options, rows, members, renumbered, starts, options)
+    return starts, options[: starts[-1]].copy()
+
+
+@compiled_when_hot
+def _fill_induced(
+    starts: Indices,
+    options: Indices,
+    rows: Indices,
+    members: Indices,
+    renumbered: Indices,
+    new_starts: Indices,
+    new_options: Indices,
+) -> None:
+    for position in range(len(rows)):
+        renumbered[rows[position]] = position
     filled = 0
-    for position, variable in enumerate(members):
-        for entry in range(starts[variable], starts[variable + 1]):
+    for position in range(len(members)):
+        for entry in range(starts[members[position]], starts[members[position] + 1]):
             if renumbered[options[entry]] != FREE:
                 new_options[filled] = renumbered[options[entry]]
                 filled += 1
         new_starts[position + 1] = filled
-    return new_starts, new_options[:filled]

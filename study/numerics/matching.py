@@ -2,25 +2,34 @@
 
 The graph is in compressed form: variable `v` may take the rows `options[starts[v]:starts[v + 1]]`.
 SciPy has both algorithms, but its checks cost more than the work on the small graphs met here
-several hundred thousand times in a sweep.
+several hundred thousand times in a sweep. The callers allocate, as that is slow to compile.
 """
 
 import numpy as np
-from cyclex.study.numerics.arrays import Indices, compiled
+from cyclex.study.numerics.arrays import Indices
+from cyclex.study.numerics.tiers import compiled_when_hot
+from numba.extending import register_jitable
 
 FREE = -1
 
 
-@compiled
+@register_jitable
 def augment(
-    starts: Indices, options: Indices, row_of: Indices, owner: Indices, variable: int, kept: int
+    starts: Indices,
+    options: Indices,
+    row_of: Indices,
+    owner: Indices,
+    variable: int,
+    kept: int,
+    scratch: Indices,
 ) -> None:
     """Match `variable` along a shortest augmenting path, in place, without moving `kept`.
 
-    The caller guarantees that such a path exists.
+    The caller guarantees that such a path exists. `scratch` has two rows as long as `owner`.
     """
-    taker = np.full(len(owner), FREE)
-    queue = np.empty(len(owner), np.int64)
+    taker, queue = scratch[0], scratch[1]
+    for row in range(len(taker)):
+        taker[row] = FREE
     queue[0] = variable
     head, tail = 0, 1
     while head < tail:
@@ -41,21 +50,25 @@ def augment(
                 tail += 1
 
 
-@compiled
 def strong_components(starts: Indices, options: Indices, owner: Indices, cut: int) -> Indices:
     """Label the strong components of "v may take the row of u", ignoring the options of `cut`.
 
-    Tarjan's algorithm, without recursion. A component's label is one of its variables.
+    A component's label is one of its variables. The labels order the blocks, and so the draws of a
+    seed. That, and a profile (benchmarks/components.py), rule out SciPy and networkx here.
     """
-    size = len(owner)
-    label = np.full(size, FREE)
-    rank = np.full(size, FREE)
-    low = np.empty(size, np.int64)
-    cursor = starts.copy()
-    path = np.empty(size, np.int64)
-    pending = np.empty(size, np.int64)
+    scratch = np.empty((6, len(owner)), np.int64)
+    _tarjan(starts, options, owner, cut, scratch)
+    return scratch[0]
+
+
+@compiled_when_hot
+def _tarjan(starts: Indices, options: Indices, owner: Indices, cut: int, scratch: Indices) -> None:
+    label, rank, low = scratch[0], scratch[1], scratch[2]
+    cursor, path, pending = scratch[3], scratch[4], scratch[5]
+    for variable in range(len(owner)):
+        label[variable], rank[variable], cursor[variable] = FREE, FREE, starts[variable]
     seen = waiting = 0
-    for root in range(size):
+    for root in range(len(owner)):
         path[0] = root
         depth = 1 if rank[root] == FREE else 0
         while depth:

@@ -4,8 +4,9 @@ and SciPy's checks would take longer than the rest of the step."""
 from typing import Any, NamedTuple
 
 import numpy as np
-from cyclex.study.numerics.arrays import Floats, Indices, compiled
+from cyclex.study.numerics.arrays import Floats, Indices
 from cyclex.study.numerics.matrices import square_matrix
+from cyclex.study.numerics.tiers import compiled_when_hot
 from scipy import sparse
 
 
@@ -28,7 +29,10 @@ class SparseRows(NamedTuple):
 
     def shuffled(self, kept: Floats, rng: np.random.Generator) -> "SparseRows":
         """Multiply each row but for its diagonal by `kept`; then hide its place, sign and scale."""
-        return SparseRows(*_shuffled(*self, kept, rng.random((2, self.size))))
+        starts, columns, values = map(np.empty_like, self)
+        luck, order = rng.random((2, self.size)), np.arange(self.size)
+        filled = _shuffle(*self, kept, luck, order, starts, columns, values)
+        return SparseRows(starts, columns[:filled], values[:filled])
 
 
 def as_rows(matrix: Any) -> SparseRows:
@@ -50,15 +54,20 @@ def identity_minus(weights: sparse.csr_array) -> SparseRows:
     return SparseRows(weights.indptr + np.arange(len(diagonal) + 1), columns[order], values[order])
 
 
-@compiled
-def _shuffled(
-    starts: Indices, columns: Indices, values: Floats, kept: Floats, luck: Floats
-) -> tuple[Indices, Indices, Floats]:
+@compiled_when_hot
+def _shuffle(
+    starts: Indices,
+    columns: Indices,
+    values: Floats,
+    kept: Floats,
+    luck: Floats,
+    order: Indices,
+    new_starts: Indices,
+    new_columns: Indices,
+    new_values: Floats,
+) -> int:
     size = len(kept)
-    order = np.arange(size)
-    new_starts = np.zeros(size + 1, np.int64)
-    new_columns, new_values = np.empty(len(columns), np.int64), np.empty(len(columns))
-    filled = 0
+    filled = new_starts[0] = 0
     for place in range(size):
         drawn = place + int(luck[0, place] * (size - place))
         row, order[drawn] = order[drawn], order[place]
@@ -68,10 +77,10 @@ def _shuffled(
             value = values[entry] if columns[entry] == row else values[entry] * kept[row]
             if value != 0:
                 new_columns[filled], new_values[filled] = columns[entry], value
-                largest = max(largest, abs(value))
+                largest = abs(value) if abs(value) > largest else largest
                 filled += 1
         # Scaled from the diagonal's 1, a row would show which of its entries that was.
         for entry in range(new_starts[place], filled):
             new_values[entry] *= scale / largest
         new_starts[place + 1] = filled
-    return new_starts, new_columns[:filled], new_values[:filled]
+    return filled

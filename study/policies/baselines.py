@@ -6,17 +6,19 @@ experiments on variables whose row is certain. The pruned ones know which entrie
 
 import numpy as np
 from cyclex.study.equivalence.members import structure
-from cyclex.study.numerics.arrays import Floats, Indices, compiled
+from cyclex.study.numerics.arrays import Floats, Indices
+from cyclex.study.numerics.tiers import compiled_when_hot
 from cyclex.study.policies.protocol import Policy, Situation
 
 
 class MaxDegree(Policy):
     def scores(self, now: Situation) -> Floats:
-        support = structure(now.candidates).support
-        revealed = np.fromiter(structure(now.candidates).revealed, np.int64)
-        return _peeled_degrees(
-            support.starts, support.options, structure(now.candidates).member, revealed
-        )
+        left = structure(now.candidates)
+        revealed = np.fromiter(left.revealed, np.int64)
+        degrees, row_left = np.zeros(len(left.member)), np.ones(len(left.member), np.int64)
+        degrees[revealed], row_left[left.member[revealed]] = -np.inf, 0
+        _peel(left.support.starts, left.support.options, left.member, row_left, degrees)
+        return degrees
 
 
 class MaxDegreePruned(Policy):
@@ -41,15 +43,11 @@ def _at_random(degrees: Floats, rng: np.random.Generator) -> Floats:
     return np.minimum(degrees, rng.random(len(degrees)))
 
 
-@compiled
-def _peeled_degrees(
-    starts: Indices, options: Indices, member: Indices, revealed: Indices
-) -> Floats:
-    """Each variable's number of rows, or −inf once it is peeled off with its row."""
-    degrees = np.zeros(len(member))
-    row_left = np.ones(len(member), np.int64)
-    for variable in revealed:
-        degrees[variable], row_left[member[variable]] = -np.inf, 0
+@compiled_when_hot
+def _peel(
+    starts: Indices, options: Indices, member: Indices, row_left: Indices, degrees: Floats
+) -> None:
+    """Set each variable's number of rows, or −inf once it is peeled off with its row."""
     peeling = True
     while peeling:
         peeling = False
@@ -61,4 +59,3 @@ def _peeled_degrees(
                 degrees[variable] = degree
                 if degree == 1:
                     degrees[variable], row_left[member[variable]], peeling = -np.inf, 0, True
-    return degrees

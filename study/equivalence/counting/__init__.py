@@ -1,9 +1,10 @@
 """Exact counts and marginals of a block's perfect matchings, without listing them."""
 
+import numpy as np
 from cyclex.study.equivalence.blocks import Block
 from cyclex.study.equivalence.counting import subsets
 from cyclex.study.equivalence.counting.diagram import Diagram, build_diagram
-from cyclex.study.equivalence.counting.sweep_order import find_order
+from cyclex.study.equivalence.counting.sweep_order import SweepOrder, find_order
 from cyclex.study.numerics.arrays import Floats
 
 MAX_TRANSITIONS = 2**23
@@ -14,6 +15,7 @@ _ORDER_ATTEMPTS = 32
 _CHEAP_SIZE = 12
 _CHEAP_WORK = 2.0**17
 _QUICK_WORK, _QUICK_TRANSITIONS = 2.0**26, 2**21
+_ANY_ORDER_SIZE = 8
 
 
 class TooLargeError(ValueError):
@@ -46,6 +48,9 @@ def marginals_if_cheap(block: Block) -> Floats | None:
 
 def diagram_if_quick(block: Block) -> Diagram | None:
     """The diagram, if a pass over it takes about a tenth of a second at most."""
+    if block.size <= _ANY_ORDER_SIZE:
+        as_given = SweepOrder(np.arange(block.size), work=block.size * 2.0 ** (block.size - 1))
+        return build_diagram(block, as_given, _QUICK_TRANSITIONS)
     order = find_order(block, _ORDER_ATTEMPTS, _QUICK_WORK)
     return build_diagram(block, order, _QUICK_TRANSITIONS) if order else None
 

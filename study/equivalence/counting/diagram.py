@@ -12,6 +12,7 @@ import numpy as np
 from cyclex.study.equivalence.blocks import Block
 from cyclex.study.equivalence.counting.sweep_order import MAX_OPEN_ROWS, SweepOrder
 from cyclex.study.numerics.arrays import Floats, Indices, compiled
+from cyclex.study.numerics.tiers import compiled_when_hot
 from numpy.typing import NDArray
 
 Links = NDArray[np.int32]
@@ -74,7 +75,7 @@ def build_diagram(block: Block, order: SweepOrder, max_transitions: int) -> Diag
     return Diagram(fans[: states + 1], targets, entries, len(block.options))
 
 
-@compiled
+@compiled_when_hot
 def _row_bits(starts: Indices, options: Indices, order: Indices) -> tuple[Indices, Indices]:
     """The bit that stands for each entry's row, and the bits that each variable closes."""
     waiting = np.zeros(len(order), np.int64)
@@ -98,7 +99,7 @@ def _row_bits(starts: Indices, options: Indices, order: Indices) -> tuple[Indice
     return bits, closing
 
 
-@compiled
+@compiled_when_hot
 def _fill(
     starts: Indices,
     order: Indices,
@@ -142,7 +143,7 @@ def _fill(
     return states
 
 
-@compiled
+@compiled_when_hot
 def _log_paths(fans: Links, targets: Links, entries: Links, log_weights: Floats) -> Floats:
     """The logarithm of the paths from each state to the end: the counts overflow a float."""
     log_paths = np.zeros(len(fans) - 1)
@@ -154,7 +155,7 @@ def _log_paths(fans: Links, targets: Links, entries: Links, log_weights: Floats)
     return log_paths
 
 
-@compiled
+@compiled_when_hot
 def _paths_modulo(fans: Links, targets: Links, modulus: int) -> int:
     paths = np.zeros(len(fans) - 1, np.int64)
     paths[-1] = 1
@@ -166,7 +167,7 @@ def _paths_modulo(fans: Links, targets: Links, modulus: int) -> int:
     return paths[0]
 
 
-@compiled
+@compiled_when_hot
 def _flows(
     fans: Links, targets: Links, entries: Links, log_paths: Floats, log_weights: Floats
 ) -> Floats:

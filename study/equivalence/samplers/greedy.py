@@ -32,7 +32,7 @@ def marginals(block: Block, draws: int, rng: np.random.Generator) -> Floats:
 def draw(block: Block, draws: int, rng: np.random.Generator) -> tuple[Indices, int]:
     """How often each entry was drawn, and how many of the draws needed repair."""
     if block.size <= greedy_bits.MOST_VARIABLES:
-        return greedy_bits.draw(block.starts, block.options, block.rows, draws, stream_from(rng))
+        return greedy_bits.draw(block, draws, stream_from(rng))
     return _draw(block.starts, block.options, draws, stream_from(rng))
 
 
@@ -52,7 +52,7 @@ def _draw(starts: Indices, options: Indices, draws: int, stream: Stream) -> tupl
     tally = np.zeros((size, size), np.int32)
     keys = np.empty(padded, np.int32)
     row_of, owner, free = np.empty(size, np.int64), np.empty(size, np.int64), np.arange(size + 1)
-    repaired = 0
+    scratch, repaired = np.empty((2, size), np.int64), 0
     for _ in range(draws):
         for variable in range(padded):
             keys[variable] = fresh_keys[variable]
@@ -80,7 +80,7 @@ def _draw(starts: Indices, options: Indices, draws: int, stream: Stream) -> tupl
             repaired += 1
             for variable in range(size):
                 if row_of[variable] == FREE:
-                    augment(starts, options, row_of, owner, variable, variable)
+                    augment(starts, options, row_of, owner, variable, variable, scratch)
         for variable in range(size):
             tally[variable, row_of[variable]] += 1
 

@@ -4,10 +4,12 @@ A block lists each variable's rows in the order of the whole matrix, and so do t
 """
 
 import numpy as np
+from cyclex.study.equivalence.blocks import Block
 from cyclex.study.numerics.arrays import Indices, compiled
 from cyclex.study.numerics.matching import FREE
-from cyclex.study.numerics.random_bits import Stream, below
+from cyclex.study.numerics.random_bits import INCREMENT, Stream, mixed_below
 from cyclex.study.numerics.words import LANES, lowest_bit, nth_bit, subtract_and_find_least
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Words = NDArray[np.uint64]
@@ -19,31 +21,32 @@ _DONE = 1 << 15
 _ONE = np.uint64(1)
 
 
-@compiled
-def draw(
-    starts: Indices, options: Indices, rows: Indices, draws: int, stream: Stream
-) -> tuple[Indices, int]:
-    size = len(rows)
-    bit_of = np.empty(size, np.int64)
-    for row in range(size):
-        bit_of[row] = np.count_nonzero(rows < rows[row])
-    allowed = np.zeros(size, np.uint64)
+def draw(block: Block, draws: int, stream: Stream) -> tuple[Indices, int]:
+    size, takers, variables = block.size, block.takers, np.arange(block.size)
+    bits = block.rows.argsort().argsort()[block.options]
+    allowed = np.add.reduceat(_ONE << bits.astype(np.uint64), block.starts[:-1])
     # The keys; what they lose to each row, to each variable once done, and to nothing; fresh keys.
     table = np.zeros((2 * size + 3, LANES), np.uint16)
-    losses, nothing, fresh = table[1:], 2 * size, 2 * size + 2
-    table[fresh] = _DONE
-    for variable in range(size):
-        for entry in range(starts[variable], starts[variable + 1]):
-            allowed[variable] |= _ONE << np.uint64(bit_of[options[entry]])
-            losses[bit_of[options[entry]], variable] = 1 << _NUMBER_BITS
-        degree = starts[variable + 1] - starts[variable]
-        table[fresh, variable] = (degree << _NUMBER_BITS) + variable
-        losses[size + variable, variable] = _DONE  # the key wraps to the top
+    losses, fresh = table[1:], table[-1]
+    losses[bits, takers] = 1 << _NUMBER_BITS
+    losses[size + variables, variables] = _DONE  # the key wraps to the top
+    fresh[:size], fresh[size:] = (block.degrees << _NUMBER_BITS) + variables, _DONE
+    tally, scratch = np.zeros((size, size), np.int32), np.empty((4, size), np.int64)
+    repaired = _tally(allowed, table, draws, stream[0], tally, scratch)
+    return tally[takers, bits], repaired
 
-    tally = np.zeros((size, size), np.int32)
-    state = stream.copy()
-    row_of, owner = np.empty(size, np.int64), np.empty(size, np.int64)
-    scratch = np.empty((2, size), np.int64)
+
+@compiled
+def _tally(
+    allowed: Words,
+    table: NDArray[np.uint16],
+    draws: int,
+    state: np.uint64,
+    tally: NDArray[np.int32],
+    scratch: Indices,
+) -> int:
+    size, row_of, owner = len(allowed), scratch[2], scratch[3]
+    nothing, fresh = 2 * size, 2 * size + 2
     repaired = 0
     for _ in range(draws):
         before, row, done, taken, stuck = fresh, nothing, nothing, np.uint64(0), np.uint64(0)
@@ -53,7 +56,8 @@ def draw(
             chosen, free_rows = np.uint64(least & (LANES - 1)), least >> _NUMBER_BITS
             done = size + (least & (LANES - 1))
             if free_rows:
-                row = nth_bit(allowed[chosen] & ~taken, below(state, free_rows))
+                state += INCREMENT
+                row = nth_bit(allowed[chosen] & ~taken, mixed_below(state, free_rows))
                 taken |= _ONE << np.uint64(row)
                 row_of[chosen], owner[np.uint64(row)] = row, chosen
             else:
@@ -65,15 +69,10 @@ def draw(
             stuck &= stuck - _ONE
         for variable in range(size):
             tally[np.uint64(variable), np.uint64(row_of[variable])] += 1
-
-    by_entry = np.empty(len(options), np.int64)
-    for variable in range(size):
-        for entry in range(starts[variable], starts[variable + 1]):
-            by_entry[entry] = tally[variable, bit_of[options[entry]]]
-    return by_entry, repaired
+    return repaired
 
 
-@compiled
+@register_jitable
 def _augment(
     allowed: Words, taken: np.uint64, row_of: Indices, owner: Indices, seeker: int, scratch: Indices
 ) -> np.uint64:
