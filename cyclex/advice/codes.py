@@ -2,15 +2,33 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from cyclex.advice.names import listed
+from cyclex.readers.numbers import Unreadable, parse_columns
+from cyclex.readers.tables import Table
 from cyclex.study.numerics.arrays import Floats
 
 _NINES = re.compile(r"-?9{2,}[0789]?(\.9+)?")
 _FEWEST_OTHER_VALUES = 3
 _WIDE_GAP = 20
+
+
+def without_codes(table: Table, codes: Sequence[str], keep: str | None = None) -> Table:
+    """With these numbers and words taken for missing values, in all columns but `keep`."""
+    readings = (parse_columns([[code]])[0] for code in codes)
+    numbers = [reading[0] for reading in readings if not isinstance(reading, Unreadable)]
+    words, columns = set(map(str.casefold, codes)), dict(table.columns)
+    for name in columns.keys() - {table.index, keep} if codes else ():
+        if isinstance(column := columns[name], Unreadable) and column.cells:
+            cells = ["" if cell.casefold() in words else cell for cell in column.cells]
+            (column,) = parse_columns([cells])
+        if not isinstance(column, Unreadable):
+            column = np.where(np.isin(column, numbers), np.nan, column)
+        columns[name] = column
+    return replace(table, columns=columns)
 
 
 def missing_codes(values: Floats, usual: Floats | None = None) -> dict[int, float]:

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from cyclex.advice.codes import code_warnings, missing_codes
+from cyclex.advice.codes import code_warnings, missing_codes, without_codes
 from cyclex.advice.conditions import Labels, condition_column, pooling_warnings, split_by_condition
 from cyclex.advice.names import Names, listed, natural_order, resolve
 from cyclex.advice.outliers import outlier_warnings
@@ -71,7 +71,7 @@ def read_datasets(
     condition = condition_column(table, condition, control, labels)
     is_many = isinstance(missing, Iterable) and not isinstance(missing, str)
     codes = list(map(str, missing if is_many else [missing]))
-    table = table.without(codes, keep=condition)
+    table = without_codes(table, codes, keep=condition)
     repeated = table.width - len(table.columns)  # as the names of samples may be
     if columns is None and repeated:
         check_shape(len(table.places), repeated)
@@ -98,7 +98,7 @@ def read_datasets(
     for wanted, source in pairs:
         chosen = _targets(wanted, variables)
         own = _experiment_table(source, chosen, table, transpose, notes.append)
-        tables.append((chosen, own.without(codes)))
+        tables.append((chosen, without_codes(own, codes)))
     done = []
     for position, (chosen, own) in enumerate(tables):
         optional = position < screened

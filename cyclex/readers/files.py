@@ -8,6 +8,7 @@ import os
 import re
 import zlib
 from collections.abc import Callable
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile, ZipFile
@@ -23,6 +24,7 @@ _PACKINGS: dict[bytes, Callable[[Any], Any]] = {
     rb"BZh\d1AY&SY": bz2.open,
     rb"\xfd7zXZ": lzma.open,
 }
+_TRIM = "Keep only the part you need"
 _EXPORT = "Export it as CSV"
 _SIGNATURES = {
     rb"PK\x03\x04": f"a zip archive or an Office file. Unpack it, or {_EXPORT.lower()}",
@@ -42,8 +44,7 @@ _SIGNATURES = {
     rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*": f"a SAS file. {_EXPORT}",
     rb"FCS[23]\.\d    ": f"flow cytometry data (FCS). {_EXPORT}",
     rb"SQLite format 3": f"an SQLite database. {_EXPORT}",
-    rb"PAR1.*\x00": f"a Parquet file. {_EXPORT}",
-    rb"\x93NUMPY": f"a NumPy array. {_EXPORT}",
+    rb"version https://git-lfs": "a Git LFS pointer, not the data. Fetch it with git lfs pull",
     rb"%PDF-": "a PDF. Give the data that it was made from",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture. Give the data that it was made from",
 }
@@ -65,15 +66,8 @@ def read_bytes(path: FilePath, most: int = MOST_BYTES) -> bytes:
             try:
                 return _read_at_most(unpack(io.BytesIO(raw)), most, f"{path}, unpacked,")
             except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
-                raise ValueError(
-                    f"{path} cannot be unpacked: {error}. Copy or download it again"
-                ) from None
+                raise ValueError(f"{path} cannot be unpacked: {error}. Copy it again") from None
     return raw
-
-
-def inner_suffix(path: FilePath) -> str:
-    """`.sif` for `NET.SIF.gz`."""
-    return Path(re.sub(r"\.(gz|bz2|xz)$", "", Path(path).name.lower())).suffix
 
 
 def zip_members(raw: bytes, label: str) -> list[str]:
@@ -81,34 +75,25 @@ def zip_members(raw: bytes, label: str) -> list[str]:
     try:
         members = ZipFile(io.BytesIO(raw)).infolist()
     except ZIP_ERRORS as error:
-        raise ValueError(
-            f"{label} is not a readable .xlsx, .npz or zip file ({error}). Save or copy it again"
-        ) from None
+        raise ValueError(f"{label} is not a readable .xlsx, .npz or zip file ({error})") from None
     check_size(sum(member.file_size for member in members), MOST_BYTES, f"{label}, unpacked,")
     return [member.filename for member in members]
 
 
 def check_size(size: int, most: int, label: str) -> None:
     if size > most:
-        raise ValueError(
-            f"{label} is larger than the limit of {most / MIB:,g} MiB. Keep only the part you need"
-        )
+        raise ValueError(f"{label} is larger than the limit of {most / MIB:,g} MiB. {_TRIM}")
 
 
-def check_cells(count: int, label: str, most: int = MOST_CELLS) -> None:
+def check_cells(count: int, label: str, most: int = MOST_CELLS, unit: str = "cells") -> None:
     if count > most:
-        raise ValueError(
-            f"{label} has about {count:,} cells, and the limit is {most:,}. "
-            "Keep only the part you need"
-        )
+        raise ValueError(f"{label} has {count:,} {unit}, more than the limit of {most:,}. {_TRIM}")
 
 
 def refuse_known_format(raw: bytes, label: str) -> None:
     for signature, kind in _SIGNATURES.items():
         if re.match(signature, raw[:512], re.DOTALL):
             raise ValueError(f"{label} is not read: it is {kind}")
-    if raw.startswith(b"version https://git-lfs"):
-        raise ValueError(f"{label} is a Git LFS pointer, not the data. Fetch it with git lfs pull")
 
 
 def _read_at_most(stream: Any, most: int, label: str) -> bytes:
@@ -120,12 +105,5 @@ def _read_at_most(stream: Any, most: int, label: str) -> bytes:
 
 
 def _nearest(file: Path) -> str:
-    from difflib import get_close_matches
-
-    try:
-        close = get_close_matches(
-            file.name, [other.name for other in file.parent.iterdir()], 1, 0.8
-        )
-    except OSError:
-        return ""
+    close = get_close_matches(file.name, [other.name for other in file.parent.glob("*")], 1, 0.8)
     return f". Did you mean {file.with_name(close[0])}?" if close else ""

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -101,7 +102,9 @@ def _readings(cells: Sequence[str]) -> dict[str, Floats]:
     for mark, other in (".,", ",."):
         values = None
         if other not in joined and "_" not in joined:  # to Python, 1_2 is twelve
-            values = _quickly(cells if mark == "." else [cell.replace(",", ".") for cell in cells])
+            plain = cells if mark == "." else [cell.replace(",", ".") for cell in cells]
+            with suppress(ValueError):
+                values = np.fromiter(map(float, map(_USUAL_GAPS.get, plain, plain)), float)
         if values is None:
             values = _cell_by_cell(cells, mark)
         if values is not None:
@@ -111,13 +114,6 @@ def _readings(cells: Sequence[str]) -> dict[str, Floats]:
     if len(readings) == 2 and np.array_equal(readings["."], readings[","], equal_nan=True):
         readings[","] = readings["."]
     return readings
-
-
-def _quickly(cells: Sequence[str]) -> Floats | None:
-    try:
-        return np.fromiter(map(float, map(_USUAL_GAPS.get, cells, cells)), float, len(cells))
-    except ValueError:
-        return None
 
 
 def _cell_by_cell(cells: Sequence[str], mark: str) -> Floats | None:
@@ -137,11 +133,8 @@ def _first_fault(cells: Sequence[str]) -> Unreadable:
             if fault := adornment(cell):
                 return Unreadable(f"holds {cell[:40]!r}, {fault}", position)
             return Unreadable(f"holds text, {cell[:40]!r}", position)
-    misfits = [
-        next(k for k, cell in enumerate(cells) if _cell_by_cell([cell], mark) is None)
-        for mark in ".,"
-    ]
-    first, second = sorted(misfits)
+    fits = ([_cell_by_cell([cell], mark) is not None for cell in cells] for mark in ".,")
+    first, second = sorted(under_mark.index(False) for under_mark in fits)
     return Unreadable(f"mixes decimal marks, as in {cells[first]!r} and {cells[second]!r}", second)
 
 

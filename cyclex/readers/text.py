@@ -5,8 +5,9 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 
-from cyclex.readers.files import MOST_BYTES, FilePath, read_bytes, refuse_known_format
+from cyclex.readers.files import MOST_BYTES, FilePath, check_cells, read_bytes, refuse_known_format
 
 # Readers say what they guessed or skipped by calling one of these.
 Notify = Callable[[str], None]
@@ -45,18 +46,13 @@ def read_text(path: FilePath, notify: Notify = warn, most: int = MOST_BYTES) -> 
 
 def decode(raw: bytes, label: str, notify: Notify = warn) -> str:
     refuse_known_format(raw, label)
-    if max(raw.count(b"\n"), raw.count(b"\r")) > MOST_LINES:
-        raise ValueError(
-            f"{label} has more than the limit of {MOST_LINES:,} lines. Keep only the part you need"
-        )
+    check_cells(max(raw.count(b"\n"), raw.count(b"\r")), label, MOST_LINES, "lines")
     if encoding := _wide_encoding(raw):
         try:
             text = raw.decode(encoding)
         except UnicodeDecodeError as error:
-            raise ValueError(
-                f"{label} starts as {encoding.upper()} but breaks off at byte {error.start}: "
-                "save it again as UTF-8"
-            ) from None
+            cause = f"starts as {encoding.upper()} but breaks off at byte {error.start}"
+            raise ValueError(f"{label} {cause}: save it again as UTF-8") from None
         _refuse_binary(text, label)
     else:
         raw = raw.removeprefix(codecs.BOM_UTF8)
@@ -101,10 +97,8 @@ def _as_cp1252(stray: re.Match[str]) -> str:
 
 def _decode_legacy(raw: bytes, label: str, notify: Notify) -> str:
     if declared := _DECLARED.match(raw):
-        try:
+        with suppress(LookupError, UnicodeError):  # an editor may have saved it otherwise
             return raw.decode(declared[1].decode())
-        except (LookupError, UnicodeError):
-            pass  # an editor saved it otherwise and left the declaration
     words = list(dict.fromkeys(re.findall(rb"[^\s,;\"]*[\x80-\xff][^\s,;\"]*", raw[:1_000_000])))
     encoding = _code_page(words)
     text = raw.decode(encoding, errors="replace")

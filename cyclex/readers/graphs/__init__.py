@@ -1,16 +1,15 @@
-"""A directed graph from a file: what is unambiguous is read, and the rest is refused."""
+"""A directed graph from a file: what one grammar accounts for is read, and the rest is refused."""
 
+import gc
 import re
 
 import networkx as nx
 
-from cyclex.readers.files import MIB, FilePath
-from cyclex.readers.graphs.formats import parse_graph
+from cyclex.readers.files import FilePath
+from cyclex.readers.graphs.formats import parse_file
 from cyclex.readers.graphs.request import ColumnChoice, Request
 from cyclex.readers.graphs.vertices import note_doubtful_names
-from cyclex.readers.text import Notify, read_text, warn
-
-MOST_BYTES = 256 * MIB
+from cyclex.readers.text import Notify, warn
 
 
 def read_graph(
@@ -21,35 +20,40 @@ def read_graph(
     target: ColumnChoice = None,
     weight: ColumnChoice = None,
     format: str | None = None,
+    header: bool | None = None,
 ) -> nx.DiGraph:
     """The file's graph, without weights. Its vertices are strings, in the file's order.
 
     Isolated vertices and self-loops are kept, and a repeated edge counts once. `source`, `target`
-    and `weight` choose an edge list's columns, by name or by number from 1. A line whose weight is
-    0 gives no edge, unless `weight="none"`. `notify` is told how the file was read.
+    and `weight` choose an edge list's columns, by name or by number from 1, and `header` says if
+    its first line is one. A line whose weight is 0 gives no edge, unless `weight="none"`. `notify`
+    is told how the file was read.
     """
-    request = Request(
-        str(path), lambda note: notify(_with_keys(note)), source, target, weight, format
-    )
+    choices = source, target, weight, format, header
     try:
-        return requested_graph(request)
+        return requested_graph(Request(str(path), lambda note: notify(_with_keys(note)), *choices))
     except ValueError as error:
         raise ValueError(_with_keys(str(error))) from None
 
 
 def requested_graph(request: Request) -> nx.DiGraph:
-    text = read_text(request.label, request.notify, MOST_BYTES)
-    if not text.strip():
-        raise ValueError(f"{request.label} is empty")
-    graph = parse_graph(text, request)
+    was_collecting = gc.isenabled()
+    gc.disable()  # or most of the time goes to searching millions of new rows for garbage
+    try:
+        graph = parse_file(request)
+    finally:
+        if was_collecting:
+            gc.enable()
     note_doubtful_names(graph, request)
     return graph
 
 
 def _with_keys(message: str) -> str:
     """Messages name the command's flags, which a caller from Python or a spec does not have."""
-    flag = re.search(r" --(source|target|weight|format)\b(?: (?!and\b|or\b)(\w+))?", message)
-    if not flag:
+    if flag := re.search(r" --(no-)?header\b", message):
+        key = f"header={not flag[1]}"
+    elif flag := re.search(r" --(source|target|weight|format) (?!and\b|or\b)([-\w]+)", message):
+        key = f"{flag[1]}={flag[2]}" if flag[2].isdecimal() else f'{flag[1]}="{flag[2]}"'
+    else:
         return message
-    value = flag[2] if (flag[2] or "").isdecimal() else f'"{flag[2] or "COLUMN"}"'
-    return f"{message} (in Python or a spec's graph, a flag is a key, as in {flag[1]}={value})"
+    return f"{message} (in Python or a spec's graph, a flag is a key, as in {key})"

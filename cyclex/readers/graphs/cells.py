@@ -4,13 +4,13 @@ import math
 import re
 import unicodedata
 from collections.abc import Collection
+from itertools import islice
 
+from cyclex.readers.graphs.marks import is_mark
 from cyclex.readers.numbers import adornment, is_number
 
-ARROWS = frozenset({"->", "-->", "→", "=>", "-|", "--|", "⊣"})
-OTHER_MARKS = frozenset({"--", "---", "<->", "<-->", "↔", "<-", "<--", "←", "o->", "o-o", "<-o"})
+SAMPLED_ROWS = 1000
 _SIGNS = dict.fromkeys(("+", "+-", "?", "true", "yes"), 1.0) | {"-": -1.0, "false": 0.0, "no": 0.0}
-TOTAL = re.compile(r"(grand )?totals?:?|sum", re.IGNORECASE)
 _RELATION = re.compile(
     r"\(?(pp|pd|[-+?]+|unknown|dual|positive|negative|up|down|(un)?directed|binds|binding|causes"
     r"|(activat|inhibit|repress|stimulat|(up|down)?-?regulat|interact|(de)?phosphorylat|promot)"
@@ -51,18 +51,14 @@ def are_flags(cells: Collection[str]) -> bool:
 
 
 def are_relations(cells: Collection[str]) -> bool:
-    marks = ARROWS | OTHER_MARKS
-    return bool(cells) and all(cell in marks or _RELATION.fullmatch(cell) for cell in cells)
+    return bool(cells) and all(is_mark(cell) or _RELATION.fullmatch(cell) for cell in cells)
 
 
 def could_be_vertices(cells: Collection[str]) -> bool:
     """Not so kinds of link, or measurements."""
-    if not cells or are_relations(cells):
-        return False
-    values = list(map(number, cells))
-    return not all(value is not None for value in values) or all(
-        value is not None and value % 1 == 0 for value in values
-    )
+    values = [number(cell) for cell in islice(cells, SAMPLED_ROWS)]
+    are_measured = None not in values and any(value % 1 for value in values if value)
+    return bool(cells) and not are_measured and not are_relations(cells)
 
 
 def counts_up(cells: list[str]) -> bool:

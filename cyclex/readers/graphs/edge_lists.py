@@ -2,112 +2,87 @@
 
 import re
 from dataclasses import replace
-from shlex import quote
+from itertools import chain, compress
 
 import networkx as nx
 
-from cyclex.readers.graphs.cells import OTHER_MARKS, counts_up, strength
+from cyclex.readers.graphs.cells import are_numbers, counts_up, is_word
 from cyclex.readers.graphs.columns import EdgeTable, Pair, endpoints
-from cyclex.readers.graphs.headers import could_be_header, split_header, word
-from cyclex.readers.graphs.lines import Lines, split_lines
+from cyclex.readers.graphs.headers import could_be_header, split_header
+from cyclex.readers.graphs.lines import Lines
+from cyclex.readers.graphs.marks import BACKWARD, NO_EFFECT, is_mark, oriented
 from cyclex.readers.graphs.request import Request
-from cyclex.readers.graphs.vertices import (
-    note_symmetry,
-    refuse_lists_of_names,
-    refuse_punctuation,
-    with_whole_numbers,
-)
-from cyclex.readers.graphs.weights import weight_column
-from cyclex.readers.numbers import is_number
-from cyclex.readers.rows import WHITESPACE, Row
+from cyclex.readers.graphs.vertices import digraph, note_symmetry, refuse_misread_names, respellings
+from cyclex.readers.graphs.weights import strengths, weight_column
+from cyclex.readers.rows import WHITESPACE
 from cyclex.readers.text import Routine
 
-_UNDIRECTED_COMMENT = re.compile(
-    r"^[#%] *(sym\b|undirected\b|%MatrixMarket.*symmetric)", re.I | re.M
-)
+_UNDIRECTED_COMMENT = re.compile(r" *(sym\b|undirected\b|MatrixMarket.*symmetric)", re.IGNORECASE)
+_HEADS_MARKS = re.compile(r"(edge|link)?(type|mark).*|direction(ality)?|interaction|edge|link|op")
+_NOT_FORWARD = {"undirected", "mutual", "bidirected", "bidirectional", "backward", "reverse"}
 
 
 def parse_edge_list(lines: Lines, request: Request) -> nx.DiGraph:
     header, rows = split_header(lines, request)
-    if not header and lines.separator == WHITESPACE and not request.settled:
-        _refuse_uneven_lines(rows, request)
-    if not header and lines.has_dictionaries and request.weight is None and rows:
-        request = replace(request, weight=max(len(row.cells) for row in rows))
     table = EdgeTable(header, rows)
-    ends = endpoints(table, request)
-    _check_direction(table, lines, request)
-    graph = _graph(table, ends, weight_column(table, ends, request), request)
     if not request.settled:
-        refuse_lists_of_names(graph, request)
-        refuse_punctuation(graph, request)
+        _refuse_uneven_lines(table, lines.separator, request)
+    if not header and lines.has_dictionaries and request.weight is None and rows:
+        request = replace(request, weight=table.width)
+    ends = endpoints(table, request)
+    if any(map(_UNDIRECTED_COMMENT.match, lines.comments)):
+        request.note("a comment calls the graph undirected, but each edge was read one way only")
+    graph = _graph(table, ends, request)
+    if not request.settled:
+        refuse_misread_names(graph, request, could_list=table.width == 2)
     if header and graph.number_of_edges() > 4:
         note_symmetry(graph, request)
-    if not header and len(rows) > 2:
+    if not header and len(rows) > 1 and request.header is None and not lines.had_arrows:
         _note_doubtful_start(graph, lines, ends, request)
-    return with_whole_numbers(graph, request)
+    renamed = respellings(graph.nodes, request)
+    return nx.relabel_nodes(graph, renamed) if renamed else graph
 
 
-def parse_matrix_market(text: str, request: Request) -> nx.DiGraph:
-    lines = split_lines(text, request)
-    rows, banner = lines.rows, text.partition("\n")[0].lower().split()
-    # Collections of graphs make an edge list of such a file by commenting out its size line.
-    has_size_line = rows and not re.search(r"^% *\d+ \d+ \d+ *$", lines.preamble, re.MULTILINE)
-    has_size_line = has_size_line and len(rows[0].cells) == 3
-    if "array" in banner or (has_size_line and "general" not in banner):
-        raise request.refusal("only `coordinate general` Matrix Market files list directed edges")
-    if has_size_line:
-        size, *rows = rows
-        if size.cells[0] != size.cells[1]:
-            raise request.refusal(f"the size line, {size}, is not that of a square matrix", size)
-        if size.cells[2] != str(len(rows)):
-            raise request.refusal(
-                f"the size line promises {size.cells[2]} entries, but the file lists {len(rows)}. "
-                "It may have been cut short"
-            )
-    table = EdgeTable(None, rows)
-    _check_direction(table, lines, request)
-    return _graph(table, (0, 1), 2 if table.width == 3 else None, request)
-
-
-def _graph(table: EdgeTable, ends: Pair, weight: int | None, request: Request) -> nx.DiGraph:
-    names: list[str] = []
-    edges, lone, others, zeros = [], [], [], 0
-    for row in table.rows:
-        source, target = row.cell(ends[0]), row.cell(ends[1])
-        if source and target:
-            names += source, target
-            if weight is None or _is_edge(row, weight, table, request):
-                edges.append((source, target))
-            else:
-                zeros += 1
-        elif (source or target) and len(row.cells) == min(ends) + 1:
-            names.append(source or target)
-            lone.append(row)
-        elif not source and not target:
-            others.append(row)
+def _graph(table: EdgeTable, ends: Pair, request: Request) -> nx.DiGraph:
+    marks, weight = _mark_column(table, ends, request), weight_column(table, ends, request)
+    if marks is not None and not BACKWARD.isdisjoint(table.values(marks)):
+        ends = min(ends), max(ends)  # such marks point along the line, whatever the headings say
+    pairs = list(zip(*map(table.cells, ends), strict=True))
+    weights = {} if weight is None else strengths(table, weight)
+    weights[""] = None if table.headings else 1
+    kept, lone, blank, zeros = [], [], [], 0
+    for row, pair in zip(table.rows, pairs, strict=True):
+        value = 1 if weight is None else weights.get(row.cell(weight), 1)
+        kept.append(bool(value) and "" not in pair)
+        if "" in pair and (marks is None or row.cell(marks) not in NO_EFFECT):
+            if any(pair) and len(row.cells) > min(ends) + 1:
+                raise request.refusal(f"{row} lacks a source or a target. Complete it", row)
+            (lone if any(pair) else blank).append(row)
+        elif value is None and weight is not None:
+            mend = "Give one (0 for no edge) or, if every line is an edge, --weight none"
+            raise request.refusal(f"the weight {row.cell(weight)!r} is no number. {mend}", row)
         else:
-            raise request.refusal(
-                f"{row} lacks a source or a target. Complete the line, or start it with #",
-                row,
-            )
+            zeros += value == 0
     if lone and len(lone) == len(table.rows):
-        raise ValueError(
-            f"{request.label} holds no edges: each line needs a source and a target, separated by "
-            f"spaces, a tab, a comma or a semicolon, but line {lone[0].number} is {lone[0]}"
+        raise request.refusal(
+            "it holds no edges: each line needs a source and a target, separated by spaces, a "
+            f"tab, a comma or a semicolon, but line {lone[0].number} is {lone[0]}"
         )
-    graph = nx.DiGraph()
-    graph.add_nodes_from(dict.fromkeys(names))
-    graph.add_edges_from(edges)
+    edges = list(compress(pairs, kept))
+    if marks is not None:
+        links = zip(table.rows, table.cells(marks), pairs, strict=True)
+        edges = oriented(((r, (u, m, v)) for r, m, (u, v) in compress(links, kept)), request)
+        pairs = list(compress(pairs, (mark not in (":=", "==") for mark in table.cells(marks))))
+    graph = digraph(filter(None, chain.from_iterable(pairs)), edges)
+
     reasons = [f"{zeros:,} with weight 0 (--weight none keeps them)"] if zeros else []
-    for rows, kind in ((lone, "one name, read as a vertex"), (others, "no vertex")):
-        if rows:
-            reasons.append(f"{len(rows):,} with {kind}, first line {rows[0].number}")
-    weights = "" if weight is None else f", with the weight in {table.title(weight)}"
-    summary = (
-        f"edges run from {table.title(ends[0])} to {table.title(ends[1])}{weights}; "
-        f"{len(table.rows) - len(edges):,} of {len(table.rows):,} lines gave no edge"
-        f"{': ' if reasons else ''}{'; '.join(reasons)}"
-    )
+    for rows, kind in ((lone, "one name, read as a vertex"), (blank, "no vertex")):
+        reasons += [f"{len(rows):,} with {kind}, first line {rows[0].number}"] if rows else []
+    summary = f"edges run from {table.title(ends[0])} to {table.title(ends[1])}"
+    summary += "" if marks is None else f", or as the marks in {table.title(marks)} point"
+    summary += "" if weight is None else f", with the weight in {table.title(weight)}"
+    summary += f"; {len(table.rows) - len(edges):,} of {len(table.rows):,} lines gave no edge"
+    summary += f": {'; '.join(reasons)}" if reasons else ""
     if repeats := len(edges) - graph.number_of_edges():
         summary += f"; {repeats:,} repeated an edge"
     is_obvious = edges and not reasons and table.width == 2 + (weight is not None)
@@ -115,66 +90,59 @@ def _graph(table: EdgeTable, ends: Pair, weight: int | None, request: Request) -
     return graph
 
 
-def _is_edge(row: Row, weight: int, table: EdgeTable, request: Request) -> bool:
-    cell = row.cell(weight)
-    if not cell and not table.header:
-        return True
-    if (value := strength(cell)) is None:
-        raise request.refusal(
-            f"the weight {cell!r} in {row} is not a number. Give a number (0 for no edge) or, if "
-            "every line is an edge, --weight none",
-            row,
-        )
-    return value != 0
+def _mark_column(table: EdgeTable, ends: Pair, request: Request) -> int | None:
+    """Every column is searched for what says that an edge does not run from source to target."""
+    found = None
+    for column in range(table.width):
+        values, heading = table.values(column), table.word(column)
+        marks = set(filter(is_mark, values))
+        is_expected = min(ends) < column < max(ends) or _HEADS_MARKS.fullmatch(heading)
+        if not is_expected or "+" in values:  # elsewhere `--` and `~` are signs or gaps
+            marks = {mark for mark in marks if re.search("[<>↔←]|[ox]-+[ox]", mark)}
+        if column in ends:
+            if marks:
+                raise request.refusal(f"{min(marks)!r} is no vertex. Put the marks in one column")
+            continue
+        found = column if marks and found is None else found
+        is_flag = heading in ("directed", "isdirected", "isdirectional")
+        words = {"0", "0.0", "false", "f", "no"} if is_flag else _NOT_FORWARD
+        if odd := {cell for cell in values if cell.lower() in words}:
+            rows = [row for row in table.rows if row.cell(column) in odd]
+            doubt = f"{table.title(column)} marks {len(rows):,} edge(s) as undirected or backward"
+            if not request.names_columns:
+                mend = "Remove them, or write each as the directed edges that you mean"
+                raise request.refusal(f"{doubt}. {mend}", rows[0])
+            request.note(f"{doubt}; they were read one way only")
+    return found
 
 
-def _refuse_uneven_lines(rows: list[Row], request: Request) -> None:
-    """Between spaces, a further word may belong to a name. Only a weight may come and go."""
-    shortest = min((len(row.cells) for row in rows if len(row.cells) > 1), default=0)
-    for row in rows:
-        further = row.cells[shortest:] if shortest else []
-        if shortest == 2 and (len(further) > 1 or (further and strength(further[0]) is None)):
+def _refuse_uneven_lines(table: EdgeTable, separator: str, request: Request) -> None:
+    """Only a weight may come and go. More words may belong to a name, and numbers to a list."""
+    widths = {len(row.cells) for row in table.rows} - {1}
+    for row in table.rows if len(widths) > 1 and not table.headings else ():
+        further = row.cells[min(widths) :]
+        is_word_count = separator == WHITESPACE and min(widths) == 2
+        if (is_word_count and any(map(is_word, further))) or (
+            len(further) > 1 and (is_word_count or are_numbers(row.cells))
+        ):
             raise request.refusal(
-                f"{row} has {len(row.cells)} fields, where other lines have 2. Quote names that "
-                "hold spaces. If a line lists several targets, give --format adjlist; if the "
-                "further fields do not matter, --format edges",
+                f"{row} has {len(row.cells)} fields, where other lines have {min(widths)}. Quote "
+                "names that hold spaces. If a line lists a source and its targets, give --format "
+                "adjlist; if only the first two fields matter, --format edges",
                 row,
             )
 
 
 def _note_doubtful_start(graph: nx.DiGraph, lines: Lines, ends: Pair, request: Request) -> None:
     row = lines.rows[0]
-    first = source, target = row.cell(ends[0]), row.cell(ends[1])
-    is_new = [bool(name) and graph.degree(name) < 2 for name in first]
-    is_pandas = counts_up(row.cells) and source == "0" and lines.separator != WHITESPACE
-    if row.cells == [str(len(graph) - sum(is_new)), str(len(lines.rows) - 1)]:
-        mend = "If it counts the vertices and edges, start it with #"
-    elif is_pandas and (is_new[0] or lines.separator == ","):
-        mend = "If it is the header that pandas writes, start it with #"
-    elif could_be_header(row) or (all(is_new) and not any(map(is_number, first))):
-        mend = f"If it is a header, give --source {quote(source)} --target {quote(target)}"
+    first = set(filter(graph.has_node, map(row.cell, ends)))
+    new = {name for name in first if first.issuperset(nx.all_neighbors(graph, name))}
+    if row.cells == [str(len(graph) - len(new)), str(len(lines.rows) - 1)]:
+        what = "counts the vertices and edges"
+    elif row.cells[0] == "0" and counts_up(row.cells) and lines.separator != WHITESPACE:
+        what = "is the header that pandas writes" if "0" in new or lines.separator == "," else ""
     else:
-        return
-    doubt = f"line {row.number}, {row}, was read as an edge. {mend}"
-    request.note(Routine(doubt) if request.names_columns else doubt)
-
-
-def _check_direction(table: EdgeTable, lines: Lines, request: Request) -> None:
-    if _UNDIRECTED_COMMENT.search(lines.preamble):
-        request.note("a comment calls the graph undirected, but each edge was read one way only")
-    for column, heading in enumerate(map(word, table.header.cells if table.header else ())):
-        if heading in ("directed", "isdirected", "isdirectional"):
-            marks = {"0", "0.0", "false", "f", "no"}
-        elif heading in ("type", "edgetype", "direction", "directionality", "interaction", "edge"):
-            marks = {"undirected", "mutual", "bidirected", "bidirectional", *OTHER_MARKS}
-        else:
-            continue
-        if rows := [row for row in table.rows if row.cell(column).lower() in marks]:
-            found = f"{table.title(column)} marks {len(rows):,} edge(s) as undirected or backward"
-            if not request.names_columns:
-                raise request.refusal(
-                    f"{found}. Remove them or, if they do run one way, say which with --source "
-                    "and --target",
-                    rows[0],
-                )
-            request.note(f"{found}; they were read one way only")
+        is_apart = new == first and len(graph) > 2 and all(map(is_word, first))
+        what = "is a header" if is_apart or could_be_header(row) else ""
+    if what and len(row.cells) > 1:
+        request.note(f"line {row.number}, {row}, was read as an edge. If it {what}, give --header")

@@ -1,105 +1,99 @@
 """The lines of a graph file as rows of cells, without comments, titles and arrows."""
 
 import re
-from dataclasses import dataclass
-from itertools import combinations
+from contextlib import suppress
+from itertools import combinations, pairwise
+from typing import NamedTuple
 
-from cyclex.readers.graphs.cells import ARROWS, OTHER_MARKS, TOTAL, strength
+from cyclex.readers.graphs.cells import SAMPLED_ROWS, are_relations, is_word, strength
+from cyclex.readers.graphs.marks import FORWARD, is_mark
 from cyclex.readers.graphs.request import Request
 from cyclex.readers.rows import SEPARATORS, WHITESPACE, Row, split_rows
 
+TOTAL = re.compile(r"(grand )?totals?:?|sum", re.IGNORECASE)
 _COMMENT = re.compile(r"""^[ \t]*[#%].*| [#%][ \t][^"\n]*$""", re.MULTILINE)
 # Not in the first line of a table, where a heading may be `# references`.
 _COMMENT_AFTER_TAB = re.compile(r"(\A\s*+[^\t\n]*\t[^#].*)|\t#(?:[ \t].*)?$", re.MULTILINE)
-_PREAMBLE = re.compile(r"(?:[ \t]*(?:[#%].*)?\n)*+")
+_PREAMBLE = re.compile(r"\A(?:[ \t]*(?:[#%].*)?\n)*+")
 # networkx writes each edge's attributes as a dictionary.
-_DICTIONARY = re.compile(r"[ \t,;]\{(?=['}])")
-_WEIGHT_ENTRY = re.compile(r"'weight': (?:[\w.]+\()?([^,})]+)")
+_DICTIONARY = re.compile(r"(?<=[ \t,;])\{('.*)?\}[ \t]*$", re.MULTILINE)
+_TAB = re.compile(r"\S *\t+ *\S")
+_SPACED_SIF = re.compile(r"\s*([^\s,;]+|\S+( +[^\s,;|]+( +\S+)+))?\s*")
 _TIGHT_ARROW = re.compile(r"^ *(\w+) *--?> *(\w+);?$", re.MULTILINE)
-_SAMPLED_LINES = 1000
 
 
-@dataclass(frozen=True)
-class Lines:
+class Lines(NamedTuple):
     rows: list[Row]
     separator: str
-    preamble: str  # the comments at the top
+    comments: list[str]  # at the top
     has_dictionaries: bool  # then each stands in its row as its weight, or 1
-
-    def last_comment(self) -> Row | None:
-        """As a row, since it may be the header."""
-        comments = self.preamble.rstrip().split("\n")
-        try:
-            rows, _ = split_rows(comments[-1].strip().lstrip("#%"), "a comment", self.separator)
-        except ValueError:
-            return None
-        return Row(len(comments), rows[0].cells) if rows else None
+    had_arrows: bool
 
 
 def split_lines(text: str, request: Request, is_sif: bool = False) -> Lines:
     bare = _COMMENT.sub("", text) if "#" in text or "%" in text else text
-    if "\t#" in bare:
-        bare = _COMMENT_AFTER_TAB.sub(r"\1", bare)
-    has_dictionaries = "{" in bare and bool(_DICTIONARY.search(bare))
-    if has_dictionaries:
-        bare = "\n".join(map(_with_weight_for_dictionary, bare.split("\n")))
-    if "->" in bare:
-        bare = _TIGHT_ARROW.sub(r"\1 -> \2", bare)
-    rows, separator = split_rows(bare, request.label, _linking_separator(bare))
+    bare = _COMMENT_AFTER_TAB.sub(r"\1", bare) if "\t#" in bare else bare
+    bare, dictionaries = _DICTIONARY.subn(_weight_in, bare) if "{" in bare else (bare, 0)
+    bare = _TIGHT_ARROW.sub(r"\1 -> \2", bare) if "->" in bare else bare
+    rows, separator = split_rows(bare, request.label, _separator(bare, is_sif))
     rows = _without_remarks(rows, request)
-    if separator == "\t" and not any(" " in "".join(r.cells) for r in rows if len(r.cells) > 1):
-        rows = [_split_at_spaces(row) for row in rows]
-    _drop_arrows(rows, request, keep=is_sif)
-    preamble = _PREAMBLE.match(text)
-    return Lines(rows, separator, preamble[0] if preamble else "", has_dictionaries)
+    if separator == "\t" and any(len(row.cells) == 1 for row in rows):
+        rows = _split_at_spaces(rows, is_sif)
+    had_arrows = not is_sif and _drop_arrows(rows, separator, request)
+    comments = re.findall(r"[#%]+(.*)", "".join(_PREAMBLE.findall(text)))
+    return Lines(rows, separator, comments, dictionaries > 0, had_arrows)
 
 
-def _with_weight_for_dictionary(line: str) -> str:
-    start = _DICTIONARY.search(line)
-    if not start or not line.rstrip().endswith("}"):
-        return line
-    weight = _WEIGHT_ENTRY.search(line, start.end())
-    return line[: start.start() + 1] + (weight[1] if weight else "1")
+def _weight_in(dictionary: re.Match[str]) -> str:
+    weight = re.search(r"'weight': (?:[\w.]+\()?([^,})]+)", dictionary[0])
+    return weight[1] if weight else "1"
 
 
-def _linking_separator(text: str) -> str:
-    """Further columns may hold separators too, as in `a,b,PMID1;PMID2`. The one that counts gives
-    two columns with a name in common. Empty if the usual one does, or if none does."""
-    sample = "\n".join(text.split("\n", _SAMPLED_LINES)[:_SAMPLED_LINES])
-    for separator in ("", *SEPARATORS, WHITESPACE):
-        try:
-            rows, _ = split_rows(sample, "a sample", separator)
-        except ValueError:
-            continue
-        if not separator and not any(
-            set(row.cell(0)) & {*SEPARATORS, " "} for row in rows[len(rows) // 2 :]
-        ):
-            return ""
-        columns = [{row.cell(k) for row in rows} - {""} for k in range(2 if separator else 4)]
-        if any(left & right for left, right in combinations(columns, 2)):
-            return separator
-    return ""
+def _separator(text: str, is_sif: bool) -> str:
+    """Names and further columns may hold separators too, as in `a,b,PMID1;PMID2`. The one that
+    counts gives two columns with a name in common. Empty if it is the one that most lines share."""
+    lines = list(filter(None, text.split("\n", SAMPLED_ROWS)[:SAMPLED_ROWS]))
+    if is_sif and (_TAB.search(text) or all(map(_SPACED_SIF.fullmatch, lines))):
+        return "\t" if _TAB.search(text) else WHITESPACE  # by Cytoscape's rule
+    usual, most_cut = "\t" if 2 * len([*filter(_TAB.search, lines)]) > len(lines) else "", 0
+    for attempt, separator in enumerate((usual, *SEPARATORS, WHITESPACE)):
+        with suppress(ValueError):
+            rows = [r for r in split_rows("\n".join(lines), "", separator)[0] if len(r.cells) > 1]
+            columns = [{row.cell(k) for row in rows} - {""} for k in range(2 if attempt else 4)]
+            is_linked = any(a & b for a, b in combinations(columns, 2)) or are_relations(columns[1])
+            if is_linked and len(rows) >= most_cut:
+                return separator
+            most_cut = most_cut if attempt else len(rows)
+    return usual
 
 
-def _split_at_spaces(row: Row) -> Row:
-    """Hand-edited files mix tabs and spaces."""
-    words = row.cells[0].split()
-    return Row(row.number, words) if len(row.cells) == 1 and len(words) < 4 else row
+def _split_at_spaces(rows: list[Row], is_sif: bool) -> list[Row]:
+    """Hand-edited files mix tabs and spaces. In SIF, a line without a relation is one name."""
+    if any(" " in "".join(row.cells) for row in rows if len(row.cells) > 1):
+        return rows
+    relations = {row.cell(1) for row in rows} - {""}
+    for row in rows:
+        words = row.cells[0].split()
+        if len(row.cells) == 1 and (set(words[1:2]) & relations if is_sif else len(words) < 4):
+            row.cells[:] = words
+    return rows
 
 
-def _drop_arrows(rows: list[Row], request: Request, keep: bool) -> None:
-    first = rows[0].cells if rows else []
-    has_heading = first[2:] and first[1] not in ARROWS | OTHER_MARKS and strength(first[2]) is None
-    if has_heading or "3" in (str(request.source), str(request.target)):
-        return  # they are a column like any other
-    for row in (row for row in rows if len(row.cells) > 2):
-        if row.cells[1] in OTHER_MARKS and not request.names_columns:
-            raise request.refusal(
-                f"{row} is an undirected or a backward link. Write each edge as `source -> target`",
-                row,
-            )
-        if row.cells[1] in ARROWS and not keep:
-            del row.cells[1]
+def _drop_arrows(rows: list[Row], separator: str, request: Request) -> bool:
+    """`a -> b` is `a b`. Beside other marks, or below a heading, they are a column of their own."""
+    top = [row for row in rows[:SAMPLED_ROWS] if len(row.cells) > 2]
+    for row in top if separator == WHITESPACE and top and any(map(is_mark, top[0].cells)) else ():
+        if any(mark in FORWARD and is_word(after) for mark, after in pairwise(row.cells[2:])):
+            mend = "Write one edge on each line, and quote names that hold spaces"
+            raise request.refusal(f"{row} is not `source -> target`. {mend}", row)
+    marks = set(filter(is_mark, {row.cells[1] for row in top}))
+    if not marks or marks - FORWARD or "3" in (str(request.source), str(request.target)):
+        return False
+    if top[0] is rows[0] and top[0].cells[1] not in marks and strength(top[0].cells[2]) is None:
+        return False
+    for row in (row for row in rows if len(row.cells) > 2 and row.cells[1] in FORWARD):
+        del row.cells[1]
+    return True
 
 
 def _without_remarks(rows: list[Row], request: Request) -> list[Row]:

@@ -1,51 +1,91 @@
-"""GraphML and GEXF. Only the vertices, their names and the edges are looked at."""
+"""GML, GraphML and GEXF. Only the vertices, their names and the edges are looked at."""
 
+import html
 import re
-from collections.abc import Iterator
-from xml.etree.ElementTree import Element, ParseError, fromstring
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from xml.etree.ElementTree import Element, ParseError, SubElement, fromstring
 
 import networkx as nx
 
+from cyclex.readers.graphs.marks import Edge
 from cyclex.readers.graphs.request import Request
-from cyclex.readers.graphs.vertices import labelled_graph
+from cyclex.readers.graphs.vertices import digraph
 
-_OTHER_ROOTS = {
-    "graph": "XGMML",
-    "pathway": "KGML or GPML",
-    "sbml": "SBML",
-    "rdf": "RDF or BioPAX",
-    "svg": "an SVG picture",
-}
+_OTHER_ROOTS = {"graph": "XGMML", "pathway": "KGML or GPML", "sbml": "SBML", "rdf": "RDF or BioPAX"}
+_GML_ENTRY = re.compile(r'#.*|(\])|([^\s\[\]"]++)\s*+(\[|"[^"]*"|[^\s\[\]"]+)|(\S)')
+_LABELS = ("label", "name")
 _DIRECTIONS = ("directed", "undirected", "mutual")
+
+
+def parse_gml(text: str, request: Request) -> nx.DiGraph:
+    lists = [root := Element("gml")]  # those that are open
+    for closing, key, value, stray in _GML_ENTRY.findall(text):
+        if stray or (closing and lists.pop() is root):
+            raise request.refusal(f"it is not valid GML: {stray or closing!r} is out of place")
+        if value == "[":
+            lists.append(SubElement(lists[-1], key))
+        elif key:  # the first counts, since an attribute may be called `source` too
+            lists[-1].attrib.setdefault(key, html.unescape(value.strip('"').replace("\n", " ")))
+    if len(lists) > 1 or not len(root.findall("graph")):
+        raise request.refusal("it is not valid GML: it has no graph, or a list is left open")
+    graph, *others = root.iter("graph")
+    if others:
+        raise request.refusal("it holds more than one graph, or a nested one. Save a single one")
+    if graph.get("directed", "0").lower() in ("0", "false"):
+        raise request.refusal("it is undirected. If its edges do run one way, add `directed 1`")
+    nodes = graph.findall("node")
+    ids, ends = _ids_and_ends(nodes, graph.findall("edge"), request)
+    if len(set(ids)) < len(ids) or not set(ids).issuperset(chain(*ends)):
+        raise request.refusal("it is not valid GML: each end of an edge must be the id of one node")
+    return _labelled(ids, ends, ([node.get(key, "") for node in nodes] for key in _LABELS))
 
 
 def parse_xml(text: str, request: Request) -> nx.DiGraph:
     root = _root(text, request)
     graphs = root.findall("graph")
-    if not graphs:
-        raise request.refusal("it holds no <graph>")
+    if not graphs or graphs[0].find(".//hyperedge") is not None:
+        raise request.refusal("it holds no <graph>, or hyperedges, which are not read")
     if len(graphs) > 1:
         request.note(f"it holds {len(graphs)} graphs, and only the first was read")
-    if graphs[0].find(".//hyperedge") is not None:
-        raise request.refusal("it holds hyperedges, which are not read")
-    nodes = list(graphs[0].iter("node"))
-    edges = list(graphs[0].iter("edge"))
+    nodes, edges = list(graphs[0].iter("node")), list(graphs[0].iter("edge"))
     if any(inner.tag == "node" for node in nodes for inner in node.iterfind("*/*")):
         request.note("nested graphs were read as part of the whole, and their groups as vertices")
-    if undirected := _count_undirected(graphs[0]):
+    ids, ends = _ids_and_ends(nodes, edges, request)
+    directions = dict(_directions(graphs[0]))
+    if undirected := sum(
+        way not in ("directed", "mutual", "true", "1") for way in directions.values()
+    ):
         key = "edgedefault" if root.tag == "graphml" else "defaultedgetype"
-        raise ValueError(
-            f"{request.label} holds {undirected:,} undirected edge(s). If they do run from source "
-            f'to target, declare {key}="directed" in it, and nothing else on the edges'
+        raise request.refusal(
+            f"it holds {undirected:,} undirected edge(s). If they do run from source to target, "
+            f'declare {key}="directed" in it, and nothing else on the edges'
         )
+    ends += [
+        (v, u) for edge, (u, v) in zip(edges, ends, strict=True) if directions.get(edge) == "mutual"
+    ]
+    # igraph, yEd and Gephi number their vertices and keep the names apart.
+    keys = _LABELS if all(re.fullmatch(r"n?\d+(::n\d+)*", id) for id in ids) else ()
+    return _labelled(ids, ends, (list(_labels(root, nodes, key)) for key in keys))
+
+
+def _ids_and_ends(
+    nodes: list[Element], edges: list[Element], request: Request
+) -> tuple[list[str], list[Edge]]:
     ids = [node.get("id", "") for node in nodes]
     ends = [(edge.get("source", ""), edge.get("target", "")) for edge in edges]
-    if not all(ids) or not all(map(all, ends)):
+    if not all(chain(ids, *ends)):
         raise request.refusal("each node needs an id, and each edge a source and a target")
-    # igraph, yEd and Gephi number their vertices and keep the names apart.
-    keys = ("label", "name") if all(re.fullmatch(r"n?\d+(::n\d+)*", id) for id in ids) else ()
-    labellings = (dict(zip(ids, _labels(root, nodes, key), strict=True)) for key in keys)
-    return labelled_graph(ids, ends, labellings)
+    return ids, ends
+
+
+def _labelled(ids: list[str], ends: list[Edge], labellings: Iterable[list[str]]) -> nx.DiGraph:
+    """Named by the first labelling that gives each vertex a name of its own, else by the ids."""
+    graph = digraph(ids, ends)
+    for labels in labellings:
+        if len(set(labels) - {""}) == len(graph):
+            return nx.relabel_nodes(graph, dict(zip(ids, labels, strict=True)))
+    return graph
 
 
 def _root(text: str, request: Request) -> Element:
@@ -64,15 +104,13 @@ def _root(text: str, request: Request) -> Element:
     return root
 
 
-def _count_undirected(top: Element) -> int:
+def _directions(top: Element) -> Iterator[tuple[Element, str]]:
     """An edge may state its own direction, and so may each nested graph."""
-    count = 0
     for graph in top.iter("graph"):
         default = graph.get("edgedefault") or top.get("edgedefault") or top.get("defaultedgetype")
         for edge in (*graph.iterfind("edge"), *graph.iterfind(".//edges/edge")):
             own = edge.get("type") if edge.get("type") in _DIRECTIONS else edge.get("directed")
-            count += (own or default or "").strip().lower() not in ("directed", "true", "1")
-    return count
+            yield edge, (own or default or "").strip().lower()
 
 
 def _labels(root: Element, nodes: list[Element], name: str) -> Iterator[str]:

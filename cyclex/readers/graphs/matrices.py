@@ -1,28 +1,24 @@
 """Adjacency matrices, with or without names for their rows and columns."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Iterator
 from string import digits
 from typing import NamedTuple
 
 import networkx as nx
 
-from cyclex.readers.graphs.cells import (
-    TOTAL,
-    are_flags,
-    are_numbers,
-    counts_up,
-    is_word,
-    number,
-    strength,
-)
+from cyclex.readers.graphs.cells import are_flags, are_numbers, counts_up, is_word, number, strength
 from cyclex.readers.graphs.headers import names_both_ends
-from cyclex.readers.graphs.lines import Lines
+from cyclex.readers.graphs.lines import TOTAL, Lines
+from cyclex.readers.graphs.marks import Edge
 from cyclex.readers.graphs.request import Request
-from cyclex.readers.graphs.vertices import note_symmetry
+from cyclex.readers.graphs.vertices import digraph, note_symmetry
 from cyclex.readers.rows import Row
 
+_SAMPLED_ROWS = 1000
 _NOTHING = ("", ".")
 _GAPS = ("na", "nan", "-", "x")
+# Some matrices code the ends of each link: all codes, and those of a -> b at [a, b] and [b, a].
+END_CODES = {"causal-learn": ({-1, 1, 2}, (-1, 1)), "pcalg": ({1, 2, 3}, (2, 3))}
 
 
 class _Matrix(NamedTuple):
@@ -35,79 +31,100 @@ class _Matrix(NamedTuple):
 
 def is_matrix(lines: Lines, request: Request) -> bool:
     """A square of numbers is one, unless its first two columns could as well be vertices."""
-    matrix = _framed(lines.rows)
-    if not matrix:
-        return False
+    if not (matrix := _framed(lines.rows)):
+        return _refuse_oblong(lines.rows, request)
     row_names, column_names, rows, shared, _ = matrix
-    header, is_square = lines.rows[0], set(row_names) == set(column_names)
-    cells = {cell for row in rows for cell in row.cells}
-    cells = {cell for cell in cells if cell.lower() not in _NOTHING + _GAPS}
+    is_square = set(row_names) == set(column_names)
+    cells = {cell for row in rows for cell in row.cells if cell.lower() not in _NOTHING + _GAPS}
     if not cells or any(map(is_word, cells)):
         return shared > 2
     # Numbers above and on the left may be a first edge and the sources, unless they agree.
     if shared > 1 and (is_square or not are_numbers(column_names)):
         return True
     is_series = len({name.rstrip(digits) for name in column_names}) == 1  # gene1, gene2, gene3
-    if names_both_ends(header) and not (is_series and len(rows) < len(lines.rows)):
+    if names_both_ends(lines.rows[0]) and not (is_series and len(rows) < len(lines.rows)):
         return False
     if not is_square or any(len(row.cells) != len(rows) for row in rows):
-        return False
-    could_be_ids = all((number(cell) or 0) % 1 == 0 for row in rows for cell in row.cells[:2])
+        return _refuse_oblong(lines.rows, request)
     if len(rows) < 3:
         return len(rows) == 2 and are_flags(cells) and len(lines.rows[-1].cells) > 2
-    zeros = sum(strength(cell) == 0 for row in rows for cell in row.cells)
-    if are_flags(cells) or not could_be_ids or (len(rows) > 4 and zeros >= len(rows)):
-        return True
-    if zeros >= len(rows):
-        raise request.refusal(
-            "this square of numbers could be an adjacency matrix or an edge list. "
-            "Give --format matrix or --format edges"
-        )
+    could_be_ids = all((number(cell) or 0) % 1 == 0 for row in rows for cell in row.cells[:2])
+    is_sparse = sum(strength(cell) == 0 for row in rows for cell in row.cells) >= len(rows)
+    if is_sparse and could_be_ids and len(rows) <= 4 and not are_flags(cells):
+        raise request.refusal("this square of numbers needs --format matrix or --format edges")
+    return is_sparse or not could_be_ids or are_flags(cells)
+
+
+def _refuse_oblong(rows: list[Row], request: Request) -> bool:
+    """Mostly zeros, or only 0 and 1, where an edge list would have its vertices."""
+    below = [row.cells for row in rows[1:_SAMPLED_ROWS] if strength(row.cell(2)) is not None]
+    for start in (
+        range(1 + all(c[4:] and are_numbers(c) for c in below)) if len(below) > 1 else ()
+    ):
+        ends = [cell for cells in below for cell in cells[start : start + 2]]
+        has_zeros = ends.count("0") + ends.count("0.0") > len(below) + 1
+        if (has_zeros or are_flags(set(ends))) and not names_both_ends(rows[0]):
+            raise request.refusal(
+                "this looks like an adjacency matrix, but it is not square. Name its rows and "
+                "columns, and give --format matrix; if it lists edges, --format edges"
+            )
     return False
 
 
-def parse_matrix(lines: Lines, request: Request) -> nx.DiGraph:
-    sides = (request.source, request.target)
-    by_rows = sides in (("rows", None), (None, "columns"), ("rows", "columns"), (None, None))
-    by_columns = sides in (("columns", None), (None, "rows"), ("columns", "rows"))
-    if request.weight is not None or not (by_rows or by_columns):
-        raise request.refusal(
-            "an adjacency matrix takes only --source rows or --source columns. "
-            "If this is an edge list, give --format edges"
-        )
-    matrix = _framed(lines.rows)
-    if not matrix:
-        raise request.refusal(
-            "an adjacency matrix must be square, or have a different name for each row and column"
-        )
+def parse_matrix(lines: Lines, request: Request, coding: str | None = None) -> nx.DiGraph:
+    by_rows = request.source != "columns" and request.target != "rows"
+    source, target = ("rows", "columns") if by_rows else ("columns", "rows")
+    if request.weight or {request.source} - {None, source} or {request.target} - {None, target}:
+        raise request.refusal("an adjacency matrix takes only --source rows or --source columns")
+    if not (matrix := _framed(lines.rows)):
+        raise request.refusal("a matrix must be square, or name each row and column differently")
     row_names, column_names, rows, _, margins = matrix
     if margins:
         request.note(f"skipped {'; '.join(margins[:5])}")
     if set(row_names) != set(column_names):
-        request.note(
-            f"the matrix's {len(row_names):,} rows and {len(column_names):,} columns do not name "
-            "the same vertices. Check that it is complete"
-        )
-    graph = nx.DiGraph()
-    graph.add_nodes_from((*row_names, *column_names))
+        request.note("its rows and columns name different vertices. Check that it is complete")
+    entries: dict[Edge, float] = {}
     for name, row in zip(row_names, rows, strict=True):
         for other, cell in zip(column_names, row.cells, strict=False):
             if cell == "0" or cell in _NOTHING or (name == other and cell.lower() in _GAPS):
                 continue
             if (value := strength(cell)) is None:
-                raise request.refusal(
-                    f"the matrix holds {cell[:40]!r}, which is not a number. Write 0 for no edge",
-                    row,
-                )
+                cause = f"the matrix holds {cell[:40]!r}, which is not a number"
+                raise request.refusal(f"{cause}. Write 0 for no edge", row)
             if value:
-                graph.add_edge(*((name, other) if by_rows else (other, name)))
-    source, target = ("row", "column") if by_rows else ("column", "row")
+                entries[(name, other) if by_rows else (other, name)] = value
+    if coding:
+        return digraph((*row_names, *column_names), _decoded(entries, coding, request))
+    if request.format is None and (coding := _likely_coding(entries)):
+        raise request.refusal(
+            f"the entries look like {coding}'s codes for the endpoints of edges. If they are tails "
+            f"and arrowheads, give --format {coding}; if they are weights, --format matrix"
+        )
     request.note(
-        f"read as an adjacency matrix, with an edge from the {source} to the {target} of each "
-        f"entry but 0. For the other way round, give --source {target}s"
+        f"read as an adjacency matrix, with an edge from the {source[:-1]} to the {target[:-1]} of "
+        f"each entry but 0. For the other way round, give --source {target}"
     )
-    note_symmetry(graph, request)
+    note_symmetry(graph := digraph((*row_names, *column_names), entries), request)
     return graph
+
+
+def _likely_coding(entries: dict[Edge, float]) -> str | None:
+    """Such a matrix has two entries for each link. So has one of 2-cycles, with their weights."""
+    coding = "causal-learn" if -1 in entries.values() else "pcalg"
+    fits = all(u != v and entries.get((v, u)) in END_CODES[coding][0] for u, v in entries)
+    return coding if fits and any(entries[u, v] != entries[v, u] for u, v in entries) else None
+
+
+def _decoded(entries: dict[Edge, float], coding: str, request: Request) -> Iterator[Edge]:
+    arrow = END_CODES[coding][1]
+    for (u, v), value in entries.items():
+        if (codes := (value, entries.get((v, u), 0))) == arrow:
+            yield u, v
+        elif codes[::-1] != arrow:
+            raise request.refusal(
+                f"the endpoints of {u!r} and {v!r}, {codes[0]:g} and {codes[1]:g}, are undirected "
+                f"or uncertain. Make them {arrow[0]} and {arrow[1]} for an edge, or 0 for none"
+            )
 
 
 def _framed(rows: list[Row]) -> _Matrix | None:

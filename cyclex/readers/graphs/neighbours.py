@@ -1,52 +1,53 @@
-"""Formats in which a line has a vertex and then its targets: SIF, PACE, Tetrad, adjacency lists."""
+"""Formats in which a line has a vertex and its neighbours: SIF, PACE, Tetrad, adjacency lists."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import replace
+from collections import Counter
+from itertools import chain
 
 import networkx as nx
 
-from cyclex.readers.graphs.cells import are_flags, are_numbers, are_relations
+from cyclex.readers.graphs.cells import are_flags, are_numbers, are_relations, number
 from cyclex.readers.graphs.headers import names_both_ends
 from cyclex.readers.graphs.lines import Lines
+from cyclex.readers.graphs.marks import is_mark, oriented
 from cyclex.readers.graphs.request import Request
+from cyclex.readers.graphs.vertices import digraph, numbered
 from cyclex.readers.rows import Row
-from cyclex.readers.text import MOST_LINES
 
-_PACE_HEADER = re.compile(
-    r"(?:[ \t]*(?:%.*)?\n)*+[ \t]*(\d{1,18})[ \t]+(\d{1,18})[ \t]+0[ \t]*$", re.M
-)
+_PACE_HEADER = re.compile(r"(?m)(?:[ \t]*(?:%.*)?\n)*+[ \t]*(\d{1,18})[ \t]+(\d{1,18})[ \t]+0\s*?$")
+_NOT_PACE = "If this is an edge list, give --format edges"
+_LISTED = r"[^,;|\s](?:[^,;|]*[^,;|\s])?"
 _UNDIRECTED_RELATIONS = re.compile(r"pp|interacts[-_ ]with|in-complex-with|binds|binding")
 
 
 def is_sif(lines: Lines) -> bool:
     """Whether the second field is a kind of link, and the vertices stand on both sides of it."""
     rows = [row.cells for row in lines.rows if len(row.cells) > 1]
-    if not rows or any(len(cells) < 3 for cells in rows) or names_both_ends(lines.rows[0]):
+    if not rows or any(len(cells) < 3 for cells in rows) or are_numbers(rows[-1][1:2]):
         return False
-    kinds = {cells[1] for cells in rows}
-    sources, targets = {cells[0] for cells in rows}, {cells[2] for cells in rows}
-    if "" in kinds | sources or are_numbers(kinds) or not kinds.isdisjoint(sources | targets):
+    sources, kinds, targets = ({cells[k] for cells in rows} for k in range(3))
+    if "" in kinds | sources or not kinds.isdisjoint(sources | targets) or any(map(is_mark, kinds)):
         return False
     # A fourth field on every line is more likely a score or a reference than a second target.
-    if all(len(cells) > 3 for cells in rows) or (are_flags(targets) and not are_relations(kinds)):
+    widths, fourth = set(map(len, rows)), {name for cells in rows for name in cells[3:4]}
+    is_scored = min(widths) > 3 and (len(widths) == 1 or sources.isdisjoint(fourth))
+    if is_scored or names_both_ends(lines.rows[0]):
         return False
-    if are_relations({cells[1] for cells in rows[1:]}):
+    if are_relations({cells[1] for cells in rows[1:]}) or are_flags(targets):
         return are_relations(kinds)  # or else the first line is a header
     return are_relations(kinds) or (len(kinds) < len(rows) and not sources.isdisjoint(targets))
 
 
-def cytoscape_links(lines: Lines, request: Request) -> Lines | None:
+def cytoscape_links(lines: Lines, request: Request) -> Lines:
     """Cytoscape's table of edges has their ends only in their names. These are lines of SIF."""
-    if len(lines.rows) < 2 or "name" not in lines.rows[0].cells or names_both_ends(lines.rows[0]):
-        return None
-    column, rows = lines.rows[0].cells.index("name"), []
-    for row in lines.rows[1:]:
-        if len(parts := re.split(r" \(([^()]*)\) ", row.cell(column))) != 3:
-            return None
-        rows.append(Row(row.number, parts))
-    request.note("only the column 'name' was used, which holds `source (relation) target`")
-    return replace(lines, rows=rows)
+    header, *below = lines.rows or [Row(0, [])]
+    if below and "name" in header.cells and not names_both_ends(header):
+        at = header.cells.index("name")
+        rows = [Row(row.number, re.split(r" \(([^()]*)\) ", row.cell(at))) for row in below]
+        if all(len(row.cells) == 3 for row in rows):
+            request.note("only the column 'name' was used, which holds `source (relation) target`")
+            return lines._replace(rows=rows)
+    return lines
 
 
 def parse_sif(lines: Lines, request: Request) -> nx.DiGraph:
@@ -54,26 +55,29 @@ def parse_sif(lines: Lines, request: Request) -> nx.DiGraph:
     if short := next((row for row in rows if len(row.cells) == 2), None):
         raise request.refusal(f"{short} is not `source relation target`, as SIF has it", short)
     if mutual := [row for row in rows if _UNDIRECTED_RELATIONS.fullmatch(row.cell(1).lower())]:
-        request.note(
-            f"{len(mutual):,} line(s) have a relation that is usually undirected, such as "
-            f"{mutual[0].cell(1)!r}; they were read one way only"
-        )
-    return _graph((row.cells[0], row.cells[2:]) for row in rows)
+        request.note(f"{mutual[0].cell(1)!r} is usually undirected, but was read one way only")
+    links = ((row, (*row.cells[:2], name)) for row in rows for name in row.cells[2:] if name)
+    names = (name for row in rows for name in (row.cells[0], *row.cells[2:]) if name)
+    return digraph(names, oriented(links, request))
 
 
 def parse_adjacency_list(lines: Lines, request: Request) -> nx.DiGraph:
-    return _graph(
-        (re.sub("(?<=.):$", "", row.cells[0]), re.split("[,;|]", ",".join(row.cells[1:])))
+    lists = [
+        [re.sub("(?<=.):$", "", row.cells[0]), *re.findall(_LISTED, ",".join(row.cells[1:]))]
         for row in _below_header(lines.rows, request, "an adjacency list, `source targets`")
-    )
+    ]
+    if mark := next(filter(is_mark, chain(*lists)), None):
+        raise request.refusal(f"{mark!r} is no vertex. Write one edge on each line")
+    return digraph(chain(*lists), ((names[0], name) for names in lists for name in names[1:]))
 
 
 def _below_header(rows: list[Row], request: Request, kind: str) -> list[Row]:
-    if rows and names_both_ends(rows[0]):
+    has_header = request.header
+    if rows and has_header is None and names_both_ends(rows[0]):
         names = {cell for row in rows[1:] for cell in row.cells}
-        if names.isdisjoint(rows[0].cells) and not any(c[-1:].isdigit() for c in rows[0].cells):
-            request.note(f"{rows[0]} was read as a header")
-            rows = rows[1:]
+        has_header = not any(cell in names or cell[-1:].isdigit() for cell in rows[0].cells)
+    if rows and has_header:
+        request.note(f"{rows.pop(0)} was read as a header")
     if nameless := next((row for row in rows if not row.cells[0]), None):
         raise request.refusal(f"{nameless} lacks a source", nameless)
     lone = sum(len(row.cells) == 1 for row in rows)
@@ -81,83 +85,54 @@ def _below_header(rows: list[Row], request: Request, kind: str) -> list[Row]:
     return rows
 
 
-def _graph(lines: Iterable[tuple[str, list[str]]]) -> nx.DiGraph:
-    graph = nx.DiGraph()
-    for source, targets in lines:
-        graph.add_node(source)
-        graph.add_edges_from((source, name) for name in map(str.strip, targets) if name)
-    return graph
+def refuse_sergio(lines: Lines, request: Request) -> None:
+    """Its line has a target, a count, and that many regulators, weights and Hill numbers."""
+    sizes = ((len(row.cells) - 2, number(row.cell(1)) or 0, row.cells) for row in lines.rows)
+    fits = all(size in (2 * k, 3 * k) and k and are_numbers(cells) for size, k, cells in sizes)
+    if fits and any(len(row.cells) > 4 for row in lines.rows):
+        raise request.refusal("SERGIO's ragged lines are not read. List `regulator,target` pairs")
 
 
 def parse_tetrad(text: str, request: Request) -> nx.DiGraph:
-    parts = re.match(r"\s*Graph Nodes: *\n(.*)\n\s*Graph Edges: *$", text, re.MULTILINE)
-    if not parts:
+    if not (parts := re.match(r"\s*Graph Nodes: *\n(.*)\n\s*Graph Edges: *$", text, re.MULTILINE)):
         raise request.refusal("a Tetrad graph has `Graph Nodes:`, their names, and `Graph Edges:`")
-    graph = nx.DiGraph()
-    graph.add_nodes_from(filter(None, re.split(r"[\s,;]+", parts[1])))
-    for number, line in enumerate(text[parts.end() :].split("\n"), parts[0].count("\n") + 1):
-        row = Row(number, line.split())
-        if line.rstrip().endswith(":"):  # attributes and triples follow
-            break
-        if row.cell(2) == "-->" and row.cell(1) in graph and row.cell(3) in graph:
-            graph.add_edge(row.cell(1), row.cell(3))
-        elif row.cells:
-            raise request.refusal(
-                f"{row} is not an edge `1. A --> B` between this Tetrad graph's nodes. "
-                "Undirected, bidirected and partly directed edges are not read",
-                row,
-            )
-    return graph
+    names = dict.fromkeys(re.findall(r"[^\s,;]+", parts[1]))
+    listed = re.split(r"(?m)^.*:[ \t]*$", text[parts.end() :])[0]  # attributes and triples follow
+    lines = enumerate(listed.split("\n"), parts[0].count("\n") + 1)
+    rows = [Row(at, line.split()) for at, line in lines if line.strip()]
+    for row in rows:
+        if not (is_mark(row.cell(2)) and row.cell(1) in names and row.cell(3) in names):
+            raise request.refusal(f"{row} is not `1. A --> B`, between the graph's nodes", row)
+    return digraph(names, oriented(((row, row.cells[1:4]) for row in rows), request))
 
 
-def is_pace(text: str, request: Request) -> bool:
+def is_pace(text: str) -> bool:
     """The challenge's own files have no suffix. A DREAM file may start alike, with `1 2 0`."""
-    header = _PACE_HEADER.match(text)
-    if not header:
+    if not (header := _PACE_HEADER.match(text)):
         return False
-    lines = text[header.end() :].split("\n")
-    widths = [len(line.split()) for line in lines if not line.lstrip().startswith(("%", "#"))]
-    if set(widths) <= {0, 3}:
-        try:
-            return parse_pace(text, request).number_of_edges() > 0
-        except ValueError:
-            return False
-    return len(set(widths) - {0, 1, 3}) > 0 or 3 not in widths or sum(widths) == int(header[2])
+    lines = re.findall(r"(?m)^[ \t]*[^\s%#].*", text[header.end() :])
+    widths = Counter(len(line.split()) for line in lines)
+    adds_up = sum(widths.elements()) == int(header[2]) > 0 and len(lines) <= int(header[1])
+    return adds_up or bool(widths.keys() - {1, 3}) or widths.keys() == {1}
 
 
 def parse_pace(text: str, request: Request) -> nx.DiGraph:
-    header = _PACE_HEADER.match(text)
-    if not header:
-        raise request.refusal(
-            "a PACE file starts with `VERTICES EDGES 0`. "
-            "If this is an edge list, give --format edges"
-        )
-    size, edge_count = int(header[1]), int(header[2])
-    if size > MOST_LINES:
-        raise request.refusal(f"{size:,} vertices are more than the limit of {MOST_LINES:,}")
+    if not (header := _PACE_HEADER.match(text)):
+        raise request.refusal(f"a PACE file starts with `VERTICES EDGES 0`. {_NOT_PACE}")
+    names, count = numbered(int(header[1]), request), int(header[2])
     lines = enumerate(text[header.end() :].rstrip().split("\n")[1:], header[0].count("\n") + 2)
-    rows = (Row(k, line.split()) for k, line in lines if not line.lstrip().startswith("%"))
-    otherwise = "If this is no PACE file but an edge list, give --format edges"
+    rows = [Row(k, line.split()) for k, line in lines if not line.lstrip().startswith("%")]
+    could_be_edges = {len(row.cells) for row in rows} <= {0, 3}
+    known, otherwise = set(names), f". {_NOT_PACE}" if could_be_edges else ""
+    if extra := rows[len(names) :]:
+        cause = "more lines than the header has vertices, where a blank line counts as one"
+        raise request.refusal(cause + otherwise, extra[0])
     edges = []
-    for source, row in enumerate(rows, 1):
-        if source > size:
-            raise request.refusal(
-                f"more lines than the header's {size} vertices. A blank line counts, as a vertex "
-                f"with no edges out. {otherwise}",
-                row,
-            )
-        for target in row.cells:
-            if not target.isdecimal() or len(target) > 18 or not 1 <= int(target) <= size:
-                raise request.refusal(
-                    f"{target[:40]!r} is not a vertex from 1 to {size}. {otherwise}", row
-                )
-            edges.append((str(source), str(int(target))))
-    if len(edges) != edge_count:
-        raise request.refusal(
-            f"the header promises {edge_count} edges, but the file lists {len(edges)}. "
-            f"It may have been cut short. {otherwise}"
-        )
-    graph = nx.DiGraph()
-    graph.add_nodes_from(map(str, range(1, size + 1)))
-    graph.add_edges_from(edges)
-    return graph
+    for source, row in zip(names, rows, strict=False):
+        if strays := [target for target in row.cells if target.lstrip("0") not in known]:
+            cause = f"{strays[0][:40]!r} is not a vertex from 1 to {len(names)}"
+            raise request.refusal(cause + otherwise, row)
+        edges += ((source, target.lstrip("0")) for target in row.cells)
+    if len(edges) != count:
+        raise request.refusal(f"it promises {count} edges, but lists {len(edges)}{otherwise}")
+    return digraph(names, edges)

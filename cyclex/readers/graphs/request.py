@@ -16,6 +16,7 @@ class Request:
     target: ColumnChoice = None
     weight: ColumnChoice = None
     format: str | None = None
+    header: bool | None = None
 
     @property
     def names_columns(self) -> bool:

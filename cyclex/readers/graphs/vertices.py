@@ -1,55 +1,72 @@
 """Names that may not be what they seem: one vertex spelt two ways, or several in one cell."""
 
+import html
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable
 from decimal import Decimal
+from itertools import filterfalse
 
 import networkx as nx
 
+from cyclex.readers.files import check_cells
+from cyclex.readers.graphs.marks import Edge
 from cyclex.readers.graphs.request import Request
+from cyclex.readers.text import MOST_LINES
 
 # pandas writes 2.0 in a column that had a gap, R writes 1e+05, and NumPy 2.000e+00.
 _FLOAT = re.compile(r"\d{1,20}\.0+|\d(\.\d{1,20})?[eE]\+\d\d", re.ASCII)
 _GAPS = ("NA", "NaN", "nan", "<NA>", "#N/A", "NULL", "None")
+# Put before a name that a spreadsheet would run as a formula, by cyclex among others.
+_GUARDED = re.compile(r"'+[-=+@]")
+_PASTED = re.compile(r"\x1b\[[\d;]*m|</?[a-z][^<>]*>|\*\*|`|^[*'\"]|[*'\"]$|[\u200b-\u200f\xad]")
 
 
-def with_whole_numbers(graph: nx.DiGraph, request: Request) -> nx.DiGraph:
-    """2.0 is the vertex 2, if there is one or if all names are whole numbers."""
-    values = {name: Decimal(name) for name in graph if _FLOAT.fullmatch(name)}
+def digraph(names: Iterable[str], edges: Iterable[Edge]) -> nx.DiGraph:
+    graph = nx.DiGraph()
+    graph.add_nodes_from(dict.fromkeys(names))
+    graph.add_edges_from(edges)
+    return graph
+
+
+def numbered(count: int, request: Request) -> list[str]:
+    check_cells(count, request.label, MOST_LINES, "vertices")
+    return list(map(str, range(1, count + 1)))
+
+
+def respellings(names: Collection[str], request: Request) -> dict[str, str]:
+    """`'=a` is `=a`. 2.0 is the vertex 2, if there is one or if all names are whole numbers."""
+    values = {name: Decimal(name) for name in filter(_FLOAT.fullmatch, names)}
     whole = {name: str(int(value)) for name, value in values.items() if value == int(value)}
-    if whole and not all(name in whole or name.isdecimal() for name in graph):
-        whole = {name: plain for name, plain in whole.items() if plain in graph}
-    if not whole:
-        return graph
-    name, plain = next(iter(whole.items()))
-    request.note(f"ids such as {name} were read as whole numbers, {plain}")
-    return nx.relabel_nodes(graph, whole)
+    if whole and not all(name in whole or name.isdecimal() for name in names):
+        whole = {name: plain for name, plain in whole.items() if plain in names}
+    if whole:
+        request.note(f"ids such as {min(whole)} were read as whole numbers, {whole[min(whole)]}")
+    return whole | {name: name[1:] for name in filter(_GUARDED.match, names)}
 
 
-def refuse_lists_of_names(graph: nx.DiGraph, request: Request) -> None:
-    for name in graph:
-        if name.isalnum() or (graph.out_degree(name) and graph.in_degree(name)):
-            continue
-        listed, words = [part.strip() for part in re.split("[,;|&]", name)], name.split()
-        if (len(listed) > 1 and any(part in graph for part in listed)) or (
-            len(words) > 1 and all(part in graph for part in words)
-        ):
-            raise request.refusal(
-                f"{name[:60]!r} looks like a list of vertices. If each line has a source and then "
-                "its targets, give --format adjlist; if it is one name, --format edges"
-            )
-
-
-def refuse_punctuation(graph: nx.DiGraph, request: Request) -> None:
-    """`a: b` and `(a, b)` would make two vertices of each name."""
+def refuse_misread_names(graph: nx.DiGraph, request: Request, could_list: bool) -> None:
+    """Signs that the lines were cut in the wrong places, as `a: b` and `(a, b)` would be."""
     sources = [name for name, targets in graph.adjacency() if targets]
-    is_marked = all(name[-1] == ":" or name[0] in "([" for name in sources)
-    if sources and is_marked and not any(graph.in_degree(name) for name in sources):
-        raise request.refusal(
-            f"every source has a colon or a bracket, as {sources[0][:40]!r}. For `source: targets` "
-            "give --format adjlist, and remove brackets; if the names have them, --format edges"
+    if sources and not any(map(graph.pred.get, sources)):
+        if all(name[-1] == ":" for name in sources):
+            raise request.refusal("each source ends in a colon. For that, give --format adjlist")
+        if all(name[0] in "([{" or " -> " in name for name in sources):
+            raise request.refusal(
+                f"each source holds a bracket or an arrow, as {sources[0][:40]!r}. Write one edge "
+                "on each line, and remove brackets; if the names do hold them, --format edges"
+            )
+    mend = "give --format adjlist" if could_list else "write one edge on each line"
+    for name in filterfalse(str.isalnum, graph):
+        listed, words = [part.strip() for part in re.split("[,;|&]", name)], name.split()
+        is_list = (len(listed) > 1 and any(map(graph.has_node, listed))) or (
+            len(words) > 1 and all(map(graph.has_node, words))
         )
+        if is_list and not (graph.succ[name] and graph.pred[name]):
+            raise request.refusal(
+                f"{name[:60]!r} looks like a list of vertices. If it lists a source's targets, "
+                f"{mend}; if it is one name, --format edges"
+            )
 
 
 def note_symmetry(graph: nx.DiGraph, request: Request) -> None:
@@ -66,31 +83,12 @@ def note_doubtful_names(graph: nx.DiGraph, request: Request) -> None:
     ]
     if twins:
         more = f", as do {len(twins) - 1:,} more" if len(twins) > 1 else ""
-        request.note(
-            f"{twins[0][0]!r} and {twins[0][1]!r} differ only in case or punctuation{more}; "
-            "they were kept as different vertices"
-        )
+        pair = " and ".join(map(repr, twins[0]))
+        request.note(f"{pair} differ only in case, punctuation or markup{more}, and stay apart")
     for name in filter(graph.has_node, _GAPS):
         request.note(f"{name!r} was read as a vertex. If it is a missing value, remove its lines")
 
 
 def _folded(name: str) -> str:
-    plain = unicodedata.normalize("NFKC", name).casefold().replace("_", " ")
-    return " ".join(plain.split()).removesuffix(".")
-
-
-def labelled_graph(
-    ids: Iterable[str],
-    edges: Sequence[tuple[str, str]],
-    labellings: Iterable[Mapping[str, str]],
-) -> nx.DiGraph:
-    """Named by the first labelling that gives each vertex a name of its own, else by the ids."""
-    names = {vertex: vertex for vertex in (*ids, *(end for edge in edges for end in edge))}
-    for labels in labellings:
-        if len({labels.get(vertex, "") for vertex in names} - {""}) == len(names):
-            names = {vertex: labels[vertex] for vertex in names}
-            break
-    graph = nx.DiGraph()
-    graph.add_nodes_from(names.values())
-    graph.add_edges_from((names[source], names[target]) for source, target in edges)
-    return graph
+    plain = _PASTED.sub("", unicodedata.normalize("NFKC", html.unescape(name)).casefold())
+    return " ".join(plain.replace("_", " ").split()).removesuffix(".")

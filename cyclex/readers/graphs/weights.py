@@ -1,13 +1,20 @@
 """Which column of an edge list, if any, marks with 0 the lines that are not edges."""
 
 import re
+from itertools import filterfalse
 
 from cyclex.readers.graphs.cells import counts_up, strength
 from cyclex.readers.graphs.columns import EdgeTable, Pair
-from cyclex.readers.graphs.headers import WEIGHT_WORDS, word
+from cyclex.readers.graphs.headers import WEIGHT_WORDS, called
 from cyclex.readers.graphs.request import Request
 
+_NONZERO = re.compile(r"-?[0.]*[1-9][0-9]*(\.[0-9]+)?")  # spares most cells a closer look
 _NAMELESS = re.compile(r"((v|x|col|column|field)?\d)?")  # as R and pandas number their columns
+
+
+def strengths(table: EdgeTable, column: int) -> dict[str, float | None]:
+    """Of the cells that may be 0, or no number."""
+    return {cell: strength(cell) for cell in filterfalse(_NONZERO.fullmatch, table.values(column))}
 
 
 def weight_column(table: EdgeTable, ends: Pair, request: Request) -> int | None:
@@ -15,47 +22,40 @@ def weight_column(table: EdgeTable, ends: Pair, request: Request) -> int | None:
     if request.unweighted:
         return None
     if request.weight is not None:
-        column = table.chosen(request.weight, "weight", request)
-        if column in ends:
+        if (column := table.chosen(request.weight, "weight", request)) in ends:
             raise request.refusal("the weight is the same column as the source or the target")
         return column
-    if (named := _named_weight(table, ends)) is not None:
-        return named
+    named = (k for k in called(table.headings, WEIGHT_WORDS) if k not in ends)
+    for column in sorted(named, key=lambda k: "weight" not in table.word(k)):
+        cells = table.values(column)
+        if "weight" in table.word(column) and any(strength(cell) is not None for cell in cells):
+            return column
+        is_id = len(cells) > 2 and counts_up(table.cells(column))  # as `edge` may head
+        if 0 in strengths(table, column).values() and not is_id:
+            return column
     column = max(ends) + 1
-    strengths = {cell: strength(cell) for cell in table.values(column)}
-    if 0 not in strengths.values():
-        return None
-    values = list(map(strengths.get, table.cells(column)))
-    pairs = list(zip(*map(table.cells, ends), strict=True))
-    zeros = {pair for pair, value in zip(pairs, values, strict=True) if value == 0}
-    others = {pair for pair, value in zip(pairs, values, strict=True) if value != 0}
+    return (
+        _unnamed(table, ends, column, request) if 0 in strengths(table, column).values() else None
+    )
+
+
+def _unnamed(table: EdgeTable, ends: Pair, column: int, request: Request) -> int | None:
+    values = list(map(strength, table.cells(column)))
+    lines = list(zip(zip(*map(table.cells, ends), strict=True), values, strict=True))
+    zeros, others = ({pair for pair, v in lines if (v == 0) == is_0} for is_0 in (True, False))
+    doubt = (
+        f"{values.count(0):,} line(s) with 0. If those are not edges, give --weight {column + 1}"
+    )
     # A pair with both a 0 and another value is a repeated edge, with its key or its time.
     if others and zeros.isdisjoint(others):
-        is_nameless = _NAMELESS.fullmatch(word(table.heading(column)))
+        is_nameless = _NAMELESS.fullmatch(table.word(column))
         could_weigh = is_nameless and not _are_times([v for v in values if v is not None])
         if could_weigh and table.width == column + 1:
             return column
-        if could_weigh or _are_all_pairs(zeros | others):
-            raise request.refusal(
-                f"{table.title(column)} holds 0 in {values.count(0):,} line(s). If those are not "
-                f"edges, give --weight {column + 1}; if they are, --weight none"
-            )
-    request.note(
-        f"{table.title(column)} is not taken for a weight, so its {values.count(0):,} line(s) with "
-        f"0 are edges. If they are not, give --weight {column + 1}"
-    )
-    return None
-
-
-def _named_weight(table: EdgeTable, ends: Pair) -> int | None:
-    words = {k: word(table.heading(k)) for k in range(table.width) if k not in ends}
-    for column in sorted(words, key=lambda k: "weight" not in words[k]):
-        if WEIGHT_WORDS.fullmatch(words[column]):
-            strengths = set(map(strength, table.values(column)))
-            # The other words also head ids and remarks.
-            is_id = len(strengths) > 2 and counts_up(table.cells(column))
-            if (0 in strengths and not is_id) or ("weight" in words[column] and strengths - {None}):
-                return column
+        size = len(table.values(ends[0]) | table.values(ends[1]))
+        if could_weigh or (size > 2 and sum(u != v for u, v in zeros | others) == size**2 - size):
+            raise request.refusal(f"{table.title(column)} has {doubt}; if they are, --weight none")
+    request.note(f"{table.title(column)} is not taken for a weight, though it has {doubt}")
     return None
 
 
@@ -63,8 +63,3 @@ def _are_times(values: list[float]) -> bool:
     """Times, lags and keys count beyond 1, in whole numbers or in rising order."""
     are_whole = all(value % 1 == 0 for value in values)
     return min(values) >= 0 and max(values) > 1 and (are_whole or values == sorted(values))
-
-
-def _are_all_pairs(pairs: set[tuple[str, str]]) -> bool:
-    size = len({name for pair in pairs for name in pair})
-    return size > 2 and sum(u != v for u, v in pairs) == size**2 - size

@@ -1,31 +1,12 @@
-"""Tables from data frames, arrays and Parquet files."""
+"""Tables from data frames and arrays."""
 
-import io
-from json import JSONDecodeError
 from typing import Any
 
 import numpy as np
 
-from cyclex.readers.files import MOST_BYTES, check_cells, check_size
 from cyclex.readers.numbers import is_text, parse_columns
 from cyclex.readers.tables.table import Table, named_table
 from cyclex.readers.text import Notify
-
-
-def parquet_frame(raw: bytes, label: str) -> Any:
-    import pyarrow as pa
-    import pyarrow.parquet as pq
-
-    try:
-        file = pq.ParquetFile(io.BytesIO(raw))
-        check_cells(file.metadata.num_rows * file.metadata.num_columns, label)
-        groups = map(file.metadata.row_group, range(file.num_row_groups))
-        check_size(
-            sum(group.total_byte_size for group in groups), MOST_BYTES, f"{label}, unpacked,"
-        )
-        return file.read(use_threads=False).to_pandas()
-    except (pa.ArrowException, OSError, KeyError, UnicodeError, JSONDecodeError) as error:
-        raise ValueError(f"{label} is a damaged Parquet file: {error}") from None
 
 
 def from_frame(source: Any, label: str, notify: Notify, transpose: bool) -> Table:

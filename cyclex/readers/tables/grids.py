@@ -46,9 +46,7 @@ def from_transposed_rows(
     check_cells(len(rows) * width, label, MOST_STRINGS)
     for end in (0, -1):
         while rows and 2 * len(rows[end].cells) < width and not is_number(rows[end].cell(1)):
-            notify(
-                f"{label}: skipped as not a variable: {unit} {rows[end].number}, {rows.pop(end)}"
-            )
+            notify(f"{label}: skipped as no variable: {unit} {rows[end].number}, {rows.pop(end)}")
     grid = [row.cells for row in rows]
     if len(grid) > 1 and len(grid[0]) == width - 1 and not any(map(_is_measured, grid[0][1:])):
         grid[0] = ["", *grid[0]]  # R gives its row names no heading

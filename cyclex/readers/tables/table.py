@@ -43,18 +43,6 @@ class Table:
         columns = {name: _taken(column, at) for name, column in self.columns.items()}
         return replace(self, label=label, columns=columns, places=[self.places[k] for k in at])
 
-    def without(self, codes: Sequence[str], keep: str | None = None) -> "Table":
-        """With these numbers and words taken for missing values."""
-        numbers = [c[0] for c in parse_columns([[c] for c in codes]) if isinstance(c, np.ndarray)]
-        words, columns = set(map(str.casefold, codes)), dict(self.columns)
-        for name in columns.keys() - {self.index, keep} if codes else ():
-            if isinstance(column := columns[name], Unreadable) and column.cells:
-                (column,) = parse_columns([[c * (c.casefold() not in words) for c in column.cells]])
-            if not isinstance(column, Unreadable):
-                column = np.where(np.isin(column, numbers), np.nan, column)
-            columns[name] = column
-        return replace(self, columns=columns)
-
 
 def _taken(column: Column, positions: NDArray[np.intp]) -> Column:
     if not isinstance(column, Unreadable):

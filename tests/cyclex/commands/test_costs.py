@@ -1,6 +1,6 @@
 import pytest
 
-from cyclex.readers.costs import read_costs
+from cyclex.commands.costs import read_costs
 
 
 def test_pairs():

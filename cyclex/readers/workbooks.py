@@ -34,9 +34,7 @@ def sheet_rows(
             asked = [s for s in book if wanted is None or s.title.casefold() == wanted.casefold()]
             sheets = {sheet.title: rows for sheet in asked if (rows := _rows(sheet))}
     except (*ZIP_ERRORS, KeyError, ParseError, TypeError) as error:
-        raise ValueError(
-            f"{label} is not a readable .xlsx workbook ({error}). Save it as .xlsx or CSV"
-        ) from None
+        raise ValueError(f"{label} is not a readable .xlsx ({error}). Save it as CSV") from None
     if not asked:
         raise ValueError(f"{label}: no such sheet. The workbook has {str(book.sheetnames)[1:-1]}")
     if not sheets:
@@ -49,10 +47,7 @@ def sheet_rows(
         notify(f"{label}: read the sheet {name!r}, the only one with a table")
     hidden = set(map(int, _HIDDEN.findall(ZipFile(parts).read(book[name]._worksheet_path))))
     if hidden := hidden & {row.number for row in sheets[name]}:
-        notify(
-            f"{label}: {len(hidden):,} hidden row(s) were read too, first row {min(hidden)}. "
-            "Delete those that do not belong"
-        )
+        notify(f"{label}: {len(hidden):,} hidden row(s) were read too, first row {min(hidden)}")
     return sheets[name]
 
 

@@ -1,14 +1,29 @@
-"""Tables from NumPy's .npy and .npz files. Pickles are never opened."""
+"""Arrays from Parquet and NumPy files. Pickles are never opened."""
 
 import io
 import warnings
+from json import JSONDecodeError
 from tokenize import TokenError
 from typing import Any
 
 import numpy as np
 
-from cyclex.readers.files import ZIP_ERRORS, check_cells
+from cyclex.readers.files import MOST_BYTES, ZIP_ERRORS, check_cells, check_size
 from cyclex.readers.text import Notify
+
+
+def parquet_frame(raw: bytes, label: str) -> Any:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        file = pq.ParquetFile(io.BytesIO(raw))
+        check_cells(file.metadata.num_rows * file.metadata.num_columns, label)
+        sizes = (file.metadata.row_group(k).total_byte_size for k in range(file.num_row_groups))
+        check_size(sum(sizes), MOST_BYTES, f"{label}, unpacked,")
+        return file.read(use_threads=False).to_pandas()
+    except (pa.ArrowException, OSError, KeyError, UnicodeError, JSONDecodeError) as error:
+        raise ValueError(f"{label} is a damaged Parquet file: {error}") from None
 
 
 def npy_array(raw: bytes, label: str) -> Any:
@@ -20,8 +35,11 @@ def npz_array(
 ) -> Any:
     """The array `wanted`, or the only table among them, or else one array for each variable."""
     keys = [member.removesuffix(".npy") for member in members]
+    shown = f"the arrays {', '.join(map(repr, keys))}"
+    if {"format", "shape"} <= set(keys):
+        raise ValueError(f"{label} holds a sparse matrix. Save matrix.toarray() with numpy.save")
     if wanted is not None and wanted not in keys:
-        raise ValueError(f"{label}: no such array. The file has {', '.join(map(repr, keys))}")
+        raise ValueError(f"{label}: no such array. The file has {shown}")
     arrays = {key: _load(raw, label, key) for key in keys if wanted in (None, key)}
     tables = [key for key, array in arrays.items() if array.ndim > 1 or array.dtype.names]
     if len(arrays) == 1:
@@ -29,10 +47,7 @@ def npz_array(
     if not tables and len({array.shape for array in arrays.values()}) == 1:
         return {key: np.atleast_1d(array) for key, array in arrays.items()}
     if len(tables) != 1:
-        raise ValueError(
-            f"{label} has the arrays {', '.join(map(repr, keys))}. "
-            f"Choose one, as in {label}:{(tables or keys)[0]}"
-        )
+        raise ValueError(f"{label} has {shown}. Choose one, as in {label}:{(tables or keys)[0]}")
     table = _as_table(arrays[tables[0]], label)
     names = [k for k, a in arrays.items() if a.dtype.kind == "U" and a.shape == table.shape[1:2]]
     if len(names) != 1 or table.ndim != 2:
@@ -51,10 +66,8 @@ def _load(raw: bytes, label: str, key: str | None) -> np.ndarray:
             array = np.asarray(loaded if key is None else loaded[key])
     except (*ZIP_ERRORS, MemoryError, OverflowError, SyntaxError, TokenError, TypeError) as error:
         if "allow_pickle" in str(error):
-            raise ValueError(
-                f"{label} holds Python objects in a pickle, which could run code if opened. "
-                "Save an array of numbers, as array.astype(float) gives"
-            ) from None
+            cause = "holds Python objects in a pickle, which could run code if opened"
+            raise ValueError(f"{label} {cause}. Save array.astype(float) instead") from None
         raise ValueError(f"{label} is a damaged NumPy file: {error}") from None
     check_cells(max(array.size, *array.shape, 0), label)
     return array
@@ -62,8 +75,5 @@ def _load(raw: bytes, label: str, key: str | None) -> np.ndarray:
 
 def _as_table(array: np.ndarray, label: str) -> np.ndarray:
     if array.ndim != (1 if array.dtype.names else 2):
-        raise ValueError(
-            f"{label} holds an array of shape {array.shape}. It needs two dimensions: a row for "
-            "each sample and a column for each variable"
-        )
+        raise ValueError(f"{label} holds an array of shape {array.shape}; it needs two dimensions")
     return array.astype(array.dtype.newbyteorder("="), copy=False)
