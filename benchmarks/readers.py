@@ -1,35 +1,76 @@
-"""Time the reading and checking of a large table, beside pandas' reading alone."""
+"""Time the reading of a large table and a large graph, beside pandas and networkx.
+
+python -m benchmarks.readers [--release FOLDER]
+
+With the folder of a release's source, its readers are timed on the same files.
+"""
 
 import argparse
+import subprocess
+import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from cyclex.advice.datasets import read_datasets
+# Each reader runs in a process of its own: its imports, and the call that is timed.
+TABLE = {
+    "cyclex": (
+        "from cyclex.advice.datasets import read_datasets",
+        "read_datasets(path, None).observed.size",
+    ),
+    "pandas, without checks": ("import pandas", "pandas.read_csv(path).size"),
+}
+GRAPH = {
+    "cyclex": ("from cyclex import read_graph", "len(read_graph(path, [].append).edges)"),
+    "networkx, without checks": (
+        "import networkx as nx",
+        "len(nx.read_edgelist(path, create_using=nx.DiGraph, data=False).edges)",
+    ),
+}
+TIMED = """
+import sys, time
+{}
+path, start = sys.argv[1], time.process_time()
+count = {}
+print(f"{{time.process_time() - start:.1f}} CPU seconds for {{count:,}}")
+"""
+
+
+def compare(
+    title: str, path: Path, readers: dict[str, tuple[str, str]], release: Path | None
+) -> None:
+    print(title)
+    runs = [(name, code, Path()) for name, code in readers.items()]
+    runs += [("the release", readers["cyclex"], release)] if release else []
+    for name, code, folder in runs:
+        command = [sys.executable, "-c", TIMED.format(*code), str(path)]
+        done = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, text=True, check=True)
+        print(f"  {name}: {done.stdout}", end="", flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--variables", type=int, default=300)
     parser.add_argument("--samples", type=int, default=20_000)
-    options = parser.parse_args()
-    values = np.random.default_rng(0).laplace(size=(options.samples, options.variables))
+    parser.add_argument("--edges", type=int, default=1_000_000)
+    parser.add_argument("--release", type=Path)
+    options, rng = parser.parse_args(), np.random.default_rng(0)
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "table.csv"
+        path = Path(folder) / "file.txt"
+        values = rng.laplace(size=(options.samples, options.variables))
         header = ",".join(f"v{number}" for number in range(options.variables))
         np.savetxt(path, values, "%.17g", ",", header=header, comments="")
-        readers = {
-            "cyclex, read and checked": lambda: read_datasets(path, None).observed,
-            "pandas, read": lambda: pd.read_csv(path).to_numpy(),
-        }
-        for name, read in readers.items():
-            start = time.process_time()
-            found = read()
-            seconds = time.process_time() - start
-            print(f"{name}: {seconds:.1f} CPU seconds; exact: {np.array_equal(found, values)}")
+        compare("A table's values", path, TABLE, options.release)
+
+        edges = pd.DataFrame(rng.integers(options.edges // 5, size=(options.edges, 2)))
+        edges.to_csv(path, sep=" ", header=False, index=False)
+        compare("Edges between numbers", path, GRAPH, options.release)
+
+        edges = edges.map("gene{}".format).assign(weight=rng.uniform(size=options.edges))
+        edges.to_csv(path, sep="\t", header=["# source", "target", "weight"], index=False)
+        compare("Edges between names, with weights", path, GRAPH, options.release)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from cyclex.commands.heartbeat import heartbeat
+
 
 def fvs(
     graph: Annotated[
@@ -14,6 +16,13 @@ def fvs(
     time_limit: Annotated[
         float | None,
         typer.Option(metavar="SECONDS", help="Then stop, with the best set and a lower bound."),
+    ] = None,
+    costs: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="A=3,B=0.5",
+            help="Find the cheapest set. Pairs, or a file of two columns; other vertices cost 1.",
+        ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     source: Annotated[
@@ -32,33 +41,52 @@ def fvs(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="edges, matrix, sif, adjlist, pace, mtx, tetrad, gml, graphml or gexf.",
+            help="edges, matrix, causal-learn, pcalg, sif, adjlist, pace, mtx, tetrad, gml, "
+            "graphml or gexf.",
         ),
     ] = None,
+    header: Annotated[
+        bool | None,
+        typer.Option("--header/--no-header", help="Whether the first line names the columns."),
+    ] = None,
 ) -> None:
-    """Find the fewest vertices that meet every cycle of a directed graph."""
+    """Find the fewest, or the cheapest, vertices that meet every cycle of a directed graph."""
+    from cyclex.commands.costs import read_costs
     from cyclex.readers.graphs import requested_graph
     from cyclex.readers.graphs.request import Request
-    from cyclex.study.fvs import minimum_fvs
 
     def notify(note: str) -> None:
         typer.echo(f"note: {note}", err=True)
 
-    network = requested_graph(Request(str(graph), notify, source, target, weight, format))
-    found = minimum_fvs(network, time_limit)
+    prices = read_costs(costs, notify) if costs else None
+    with heartbeat(f"reading {graph}") as status:
+        request = Request(str(graph), notify, source, target, weight, format, header)
+        network = requested_graph(request)
+        extent = f"{len(network):,} vertices, {network.number_of_edges():,} edges"
+        status(f"reducing {extent} (the first run also compiles the solver)")
+        from cyclex.study.fvs import minimum_fvs
+
+        def show_bounds(lower: float, upper: float) -> None:
+            status(f"the minimum is from {lower:,.10g} to {upper:,.10g}")
+
+        found = minimum_fvs(network, time_limit, costs=prices, progress=show_bounds)
+    if prices and len(prices) < len(network):
+        notify(f"{len(network) - len(prices):,} of the vertices have no stated cost, and cost 1")
     members = set(found.vertices)
     vertices = [vertex for vertex in network if vertex in members]
     if as_json:
         answer = {"size": found.size, "lower_bound": found.lower_bound, "optimal": found.optimal}
-        typer.echo(json.dumps({**answer, "vertices": vertices}))
+        cost = {"cost": found.cost} if prices else {}
+        typer.echo(json.dumps({**answer, **cost, "vertices": vertices}))
         return
-    typer.echo(f"Graph: {len(network):,} vertices, {network.number_of_edges():,} edges")
+    typer.echo(f"Graph: {extent}")
+    result = f"{found.size:,}" + (f", at a cost of {found.cost:,.10g}" if prices else "")
     if found.optimal:
-        typer.echo(f"Minimum feedback vertex set: {found.size:,}")
+        typer.echo(f"{'Cheapest' if prices else 'Minimum'} feedback vertex set: {result}")
     else:
         typer.echo(
-            f"Best feedback vertex set in {time_limit:g} s: {found.size:,} "
-            f"(not proved minimal; the minimum is at least {found.lower_bound:,})"
+            f"Best feedback vertex set in {time_limit:g} s: {result} (not proved minimal; the "
+            f"minimum{' cost' if prices else ''} is at least {found.lower_bound:,.10g})"
         )
     for vertex in vertices:
-        typer.echo(f"  {vertex}")
+        typer.echo(f"  {vertex if vertex.isprintable() else repr(vertex)}")

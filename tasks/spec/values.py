@@ -10,7 +10,7 @@ from cyclex.study.own import is_own
 from cyclex.study.policies import LEARNT
 from pydantic import AfterValidator, BeforeValidator, Field
 
-_GRAPH_KEYS = ("file", "source", "target", "weight", "format")
+_GRAPH_KEYS = ("file", "source", "target", "weight", "format", "header")
 _TABLE_MARK = "\0"  # in no path
 
 

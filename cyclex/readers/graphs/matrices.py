@@ -58,9 +58,7 @@ def is_matrix(lines: Lines, request: Request) -> bool:
 def _refuse_oblong(rows: list[Row], request: Request) -> bool:
     """Mostly zeros, or only 0 and 1, where an edge list would have its vertices."""
     below = [row.cells for row in rows[1:_SAMPLED_ROWS] if strength(row.cell(2)) is not None]
-    for start in (
-        range(1 + all(c[4:] and are_numbers(c) for c in below)) if len(below) > 1 else ()
-    ):
+    for start in range(1 + all(c[4:] and are_numbers(c) for c in below)) if len(below) > 1 else ():
         ends = [cell for cells in below for cell in cells[start : start + 2]]
         has_zeros = ends.count("0") + ends.count("0.0") > len(below) + 1
         if (has_zeros or are_flags(set(ends))) and not names_both_ends(rows[0]):
