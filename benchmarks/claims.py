@@ -22,7 +22,9 @@ from typing import Any
 import numpy as np
 from cyclex.study.designer import Loop
 from cyclex.study.ica.calibrated import MODE
-from cyclex.study.ica.protocol import Claims, Experiment, Options
+from cyclex.study.ica.protocol import Experiment, Options
+from cyclex.study.inference.estimate import LinearEstimate
+from cyclex.study.inference.intervals import Intervals
 from cyclex.study.numerics.arrays import Floats
 from cyclex.study.policies import make_policy
 from cyclex.study.world.lab import Lab
@@ -54,7 +56,7 @@ class Run:
     absent_below: float = np.nan
 
 
-def judged(lab: Lab, weights: Floats | None, warned: bool, claims: Claims | None = None) -> Run:
+def judged(lab: Lab, weights: Floats | None, warned: bool, claims: Intervals | None = None) -> Run:
     if weights is None:
         return Run()
     truth, listed = lab.weights, weights != 0
@@ -74,7 +76,9 @@ def play(lab: Lab, verify: int = 0) -> Run:
     while targets := loop.suggest():
         loop.learn(Experiment(targets, partial(lab.intervene, targets)))
     weights = loop.candidates.weights() if loop.identified else None
-    return judged(lab, weights, bool(loop.warnings), loop.fit.claims(loop.candidates))
+    assert isinstance(loop.fit.estimate, LinearEstimate)
+    intervals = loop.fit.estimate.bounds.intervals(loop.candidates)
+    return judged(lab, weights, bool(loop.warnings), intervals)
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from cyclex.study.ica.calibrated.separation import separate
-from cyclex.study.ica.calibrated.whitening import whiten
+from cyclex.study.inference.separation import separate
+from cyclex.study.inference.whitening import whiten
+from cyclex.study.inference.data import DataSet
+from cyclex.study.inference.options import Options
 from cyclex.study.numerics.arrays import Floats
 from cyclex.study.numerics.weight_laws import parse_law
 from cyclex.study.world.graphs import Graph, random_graph
@@ -135,10 +137,10 @@ def solvers() -> Iterator[Line]:
     picard, fastica = import_module("picard").picard, import_module("sklearn.decomposition").fastica
 
     methods: dict[str, Callable[[Any], Floats]] = {
-        "FastICA": lambda white: fastica(white.T.astype(float), whiten=False, random_state=0)[1],
-        "Picard-O": lambda white: picard(white.astype(float), ortho=True, **settings)[1],
-        "Picard": lambda white: picard(white.astype(float), ortho=False, **settings)[1],
-        "calibrated": lambda white: separate(white, np.random.default_rng(0), quick=True).unmixing,
+        "FastICA": lambda data: fastica(data.white.T.astype(float), whiten=False, random_state=0)[1],
+        "Picard-O": lambda data: picard(data.white.astype(float), ortho=True, **settings)[1],
+        "Picard": lambda data: picard(data.white.astype(float), ortho=False, **settings)[1],
+        "calibrated": lambda data: separate(data).unmixing,
     }
     settings = {"whiten": False, "extended": True, "random_state": 0, "tol": 1e-4}
     for samples in (2000, 20_000):
@@ -147,7 +149,9 @@ def solvers() -> Iterator[Line]:
             nodes = SIZES[index % len(SIZES)]
             lab = random_lab(index, nodes, samples)
             observed = lab.observe()
-            white = whiten(observed, list(map(str, range(nodes)))).white
+            names = list(map(str, range(nodes)))
+            data = whiten(DataSet.observed(observed, Options(0, names)), names)
+            white = data.white
             noise = observed @ (np.eye(nodes) - lab.weights).T
             # Solve for the true sources' weights: correlations would hold their sampling noise.
             mixing = np.linalg.inv(white @ (noise / noise.std(axis=0)) / samples).T

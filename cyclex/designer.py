@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from cyclex.own_code import loaded
-from cyclex.study.arrangements import IS_SOFT, checked_verify, conflict, further_experiments
+from cyclex.study.arrangements import IS_SOFT, SHIFT, checked_verify, conflict, further_experiments
 from cyclex.study.choices import choose
 from cyclex.study.costs import Costs
 from cyclex.study.designer import Loop
 from cyclex.study.equivalence.members import EquivalenceClass
 from cyclex.study.ica import checked_error_level, mode_named
 from cyclex.study.ica.protocol import Experiment, Options
+from cyclex.study.inference.duplicates import SeenRows
 from cyclex.study.numerics.arrays import Floats
 from cyclex.study.numerics.matrices import checked_targets, sample_matrix
 from cyclex.study.own import OwnFunction
@@ -65,10 +66,13 @@ class Designer:
         names = None if names is None else list(names)
         chooser = make_policy(policy, sampler, draws, prior, np.random.default_rng(seed))
         self._columns = list(getattr(observed, "columns", [])) if self._reads_samples else []
+        self._seen = SeenRows(())
         if self._reads_samples:
             observed = sample_matrix(observed)
             names = _names(names, self._columns, observed.shape[1])
-        options = Options(seed, names or (), checked_error_level(error_level), soft)
+            self._seen, observed = SeenRows(names).after((), observed)
+        level = checked_error_level(error_level)
+        options = Options(seed, names or (), level, soft, shift=intervention == SHIFT)
         fit = self._mode.fit(observed, options)
         self._names = _names(names, [], fit.candidates.variables)
         checks = further_experiments(verify, len(self._names))
@@ -91,12 +95,25 @@ class Designer:
 
     @property
     def identified(self) -> bool:
+        """Whether one model is left, or has a probability of 99% or more."""
         return self._loop.identified
 
     @property
     def warnings(self) -> list[str]:
         """Reasons to doubt the result, such as assumptions that the data do not meet."""
-        return self._loop.warnings + [self._loop.costs.shortfall] * self._loop.over_budget
+        shortfall = [self._loop.costs.shortfall] * self._loop.over_budget
+        return [*self._loop.warnings, *(each.text for each in self._seen.diagnostics), *shortfall]
+
+    @property
+    def notes(self) -> list[str]:
+        """What the data could not test, such as the assumptions behind a few samples."""
+        return [each.text for each in self._loop.diagnostics if not each.kind.is_warning]
+
+    @property
+    def probability(self) -> float | None:
+        """That the likeliest model is the right member of the class, if the mode can say."""
+        can_say = self._mode.gives_probabilities and not self._loop.unresolved
+        return self._loop.probability if can_say else None
 
     @property
     def cost(self) -> float:
@@ -113,8 +130,8 @@ class Designer:
         return self._loop.suggest_round()
 
     def tell(self, targets: int | Iterable[int], data: Any) -> None:
-        """Take in an experiment, suggested or not."""
-        targets = checked_targets(targets, len(self._names))
+        """Take in an experiment, suggested or not. Samples that were told before are left out."""
+        targets, seen = checked_targets(targets, len(self._names)), self._seen
         if self._reads_samples:
             if self._columns and list(getattr(data, "columns", self._columns)) != self._columns:
                 raise ValueError(
@@ -123,7 +140,12 @@ class Designer:
             data = sample_matrix(data)
             if data.shape[1] != len(self._names):
                 raise ValueError(f"expected {len(self._names)} variables, not {data.shape[1]}")
-        self._loop.learn(Experiment(targets, lambda: data))
+            seen, data = seen.after(targets, data)
+        if self._reads_samples and not len(data):
+            self._loop.give_up(targets)
+        else:
+            self._loop.learn(Experiment(targets, lambda: data))
+        self._seen = seen
 
     def weights(self) -> Floats:
         """The identified `W`, where `W[i, j]` is the effect of `j` on `i`."""

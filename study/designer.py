@@ -11,7 +11,9 @@ from cyclex.study.costs import Costs
 from cyclex.study.equivalence import weighting
 from cyclex.study.equivalence.members import EquivalenceClass
 from cyclex.study.ica.protocol import Experiment, Fit, Targets
-from cyclex.study.numerics.arrays import Indices
+from cyclex.study.inference.diagnostics import Diagnostic, Kind, worst_first
+from cyclex.study.inference.posterior.members import credible
+from cyclex.study.numerics.arrays import Floats, Indices
 from cyclex.study.planner import Planner, Round
 from cyclex.study.policies.protocol import Policy, Situation
 
@@ -48,20 +50,38 @@ class Loop:
 
     @property
     def identified(self) -> bool:
-        return self.candidates.identified and not self.fit.unresolved
+        return self.candidates.identified and not self.unresolved
+
+    @property
+    def unresolved(self) -> tuple[int, ...]:
+        return self.fit.needs.unresolved
+
+    @property
+    def diagnostics(self) -> list[Diagnostic]:
+        """Worst first."""
+        return worst_first(
+            (
+                *self.fit.diagnostics(self.candidates),
+                *(Diagnostic(Kind.CONTRADICTION, (), text) for text in self._contradictions),
+            )
+        )
 
     @property
     def warnings(self) -> list[str]:
-        of_fit = (*self.fit.warnings, *self.fit.doubts(self.candidates))
-        return list(dict.fromkeys((*of_fit, *self._contradictions, *self._policy.context.notes)))
+        texts = (diagnostic.text for diagnostic in self.diagnostics if diagnostic.kind.is_warning)
+        return list(dict.fromkeys((*texts, *self._policy.context.notes)))
 
     @property
     def probability(self) -> float:
         """That the likeliest member is the right one."""
-        return weighting.likeliest(self.candidates)[1]
+        return weighting.likeliest(self.posterior)[1]
 
     def likeliest(self) -> Indices:
         return weighting.likeliest(self.candidates)[0]
+
+    def edge_probabilities(self) -> Floats | None:
+        """`[i, j]` is for the edge from `j` to `i`. None if the mode takes its rows to be exact."""
+        return self.fit.estimate.edge_probabilities(self.posterior) if self.fit.estimate else None
 
     def suggest(self) -> Targets:
         return next(iter(self.suggest_round()), ())
@@ -86,6 +106,11 @@ class Loop:
         self._planner.record(experiment.targets)
         self._adopt(fit)
 
+    def give_up(self, targets: Targets) -> None:
+        """Never suggest this experiment again, as it gave no fresh data."""
+        self._planner.record(targets, for_good=True)
+        self._round = None
+
     @property
     def over_budget(self) -> bool:
         """Whether it stopped short only because the cost budget buys no experiment that helps."""
@@ -98,13 +123,11 @@ class Loop:
         """Whether the members left differ only in rows that no experiment tells apart."""
         open_variables = {variable for block in self.candidates.blocks() for variable in block}
         twins = self._planner.with_only_twins(self.fit, self.candidates)
-        return not self.fit.unresolved and open_variables.issubset(twins)
+        return not self.unresolved and open_variables.issubset(twins)
 
     def what_stays_open(self) -> str:
-        if self.fit.unresolved:
-            return (
-                f"the experiments did not settle the causes of {self._named(self.fit.unresolved)}"
-            )
+        if self.unresolved:
+            return f"the experiments did not settle the causes of {self._named(self.unresolved)}"
         groups = "; ".join(map(self._named, self.candidates.blocks()))
         if self.graph_is_settled:
             return (
@@ -120,8 +143,9 @@ class Loop:
     def _adopt(self, fit: Fit) -> None:
         self.fit = fit
         # Rows that are still mixed would contradict what is known, to no purpose.
-        known = (fit.candidates, ()) if fit.unresolved else self._knowledge(fit.candidates)
-        self.candidates, self._contradictions = known
+        known = (fit.candidates, ()) if self.unresolved else self._knowledge(fit.candidates)
+        self.posterior, self._contradictions = known
+        self.candidates = credible(self.posterior)  # the members that are still possible
 
     def _named(self, variables: Iterable[int]) -> str:
         return ", ".join(self._names[variable] for variable in variables)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from cyclex.study.designer import Loop
+from cyclex.study.ica.protocol import Mode
 from cyclex.study.numerics.arrays import Floats
 from cyclex.study.own import OwnFunction, array_answer, called, square_answer
 from cyclex.study.world.lab import Lab
@@ -22,10 +23,11 @@ class Answer:
     edge_probabilities: Floats | None = None
 
     @classmethod
-    def of_designer(cls, loop: Loop, has_weights: bool) -> "Answer":
+    def of_designer(cls, loop: Loop, mode: Mode) -> "Answer":
         """Its likeliest model."""
         weights = loop.candidates.weights(None if loop.candidates.identified else loop.likeliest())
-        return cls(weights, has_weights, None if loop.fit.unresolved else loop.probability)
+        probability = loop.probability if mode.gives_probabilities and not loop.unresolved else None
+        return cls(weights, mode.gives_weights, probability, loop.edge_probabilities())
 
     @classmethod
     def of_learner(

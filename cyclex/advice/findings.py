@@ -15,7 +15,9 @@ from cyclex.advice.units import restored
 from cyclex.study.designer import Loop
 from cyclex.study.equivalence.counting import TooLargeError
 from cyclex.study.equivalence.knowledge import Knowledge
-from cyclex.study.ica.protocol import Claims, Mode
+from cyclex.study.ica.protocol import Mode
+from cyclex.study.inference.estimate import LinearEstimate
+from cyclex.study.inference.intervals import Intervals
 from cyclex.study.numerics.arrays import Floats
 
 _Edge = TypeVar("_Edge", bound=Sequence[object])
@@ -38,7 +40,8 @@ def established(
     def groups(each: Iterable[Iterable[int]]) -> list[list[str]]:
         return sorted(map(named, each), key=lambda group: [position[name] for name in group])
 
-    claims = loop.fit.claims(loop.candidates)
+    estimate = loop.fit.estimate if isinstance(loop.fit.estimate, LinearEstimate) else None
+    claims = estimate.bounds.intervals(loop.candidates) if estimate else None
     edges, undecided = _edges(loop, claims, mode.gives_weights, names, units)
     return Advice(
         variables=variables,
@@ -51,8 +54,8 @@ def established(
         warnings=list(loop.warnings),
         notes=[],
         absent_below=_finite(claims.absent_below) if claims else None,
-        unresolved=named(loop.fit.unresolved),
-        confounded=groups(loop.fit.confounded),
+        unresolved=named(loop.unresolved),
+        confounded=groups(estimate.confounded if estimate else ()),
         assumptions=[*mode.assumptions, *stated(knowledge)],
         out_of_reach=groups(out_of_reach(loop, cannot)),
         _curves=mechanisms(loop.fit, names, units, variables),
@@ -68,7 +71,7 @@ def in_order(edges: Iterable[_Edge], variables: Sequence[str]) -> list[_Edge]:
 
 
 def _count(loop: Loop) -> int | None:
-    if loop.fit.unresolved:  # their rows can be mixed in endless ways
+    if loop.unresolved:  # their rows can be mixed in endless ways
         return None
     try:
         return loop.candidates.count()
@@ -77,10 +80,10 @@ def _count(loop: Loop) -> int | None:
 
 
 def _edges(
-    loop: Loop, claims: Claims | None, weighted: bool, names: list[str], units: Floats
+    loop: Loop, claims: Intervals | None, weighted: bool, names: list[str], units: Floats
 ) -> tuple[list[Edge], list[UndecidedEdge]]:
     """A variable with one row left has certain causes. Another has those of any of its rows."""
-    candidates, unresolved = loop.candidates, set(loop.fit.unresolved)
+    candidates, unresolved = loop.candidates, set(loop.unresolved)
     member = next(candidates.members())
     weights = candidates.weights(member)
     supports = ((weights != 0) | np.eye(len(names), dtype=bool))[member.argsort()]

@@ -12,7 +12,8 @@ from cyclex.study.designer import Loop
 from cyclex.study.equivalence.knowledge import Knowledge
 from cyclex.study.equivalence.members import EquivalenceClass
 from cyclex.study.ica import mode_named
-from cyclex.study.ica.protocol import Experiment, Fit, IcaError, Mode, Options, Targets
+from cyclex.study.ica.protocol import Experiment, Fit, IcaError, Mode, Needs, Options, Targets
+from cyclex.study.inference.diagnostics import Diagnostic, Kind
 from cyclex.study.numerics.arrays import Floats
 from cyclex.study.own import OwnFunction
 from cyclex.study.policies import LEARNT, make_policy
@@ -36,11 +37,6 @@ def check_fit_for(mode: Mode, ica: object, data: Datasets) -> None:
     if count < (needed := mode.fewest_samples(size)):
         raise ValueError(
             f"ica = {ica!r} needs {needed:,} observations of {size} variables, not {count:,}"
-        )
-    if not mode.takes_several_targets and any(len(targets) > 1 for targets, _ in data.experiments):
-        raise ValueError(
-            f"ica = {ica!r} takes one target in each experiment: leave out those with several, "
-            "or use another mode"
         )
 
 
@@ -86,20 +82,17 @@ class _Failure(Fit):
 
     def __init__(self, variables: int, reason: str) -> None:
         self.candidates, self._reason = EquivalenceClass(np.eye(variables)), reason
+        self.needs = Needs(tuple(range(variables)), checks=np.full(variables, -np.inf))
 
     def after(self, experiment: Experiment) -> Fit:
         return self
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return (f"Nothing could be established: {self._reason}",)
+    def diagnostics(self, candidates: EquivalenceClass) -> list[Diagnostic]:
+        return [Diagnostic(Kind.FAILURE, (), f"Nothing could be established: {self._reason}")]
 
     @property
-    def unresolved(self) -> tuple[int, ...]:
-        return tuple(range(self.candidates.variables))
-
-    def priorities(self) -> Floats:
-        return np.full(self.candidates.variables, -np.inf)
+    def estimate(self) -> None:
+        return None
 
 
 def _experiment(targets: Targets, samples: Floats) -> Experiment:

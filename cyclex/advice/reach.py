@@ -14,5 +14,5 @@ def out_of_reach(loop: Loop, cannot: Collection[int]) -> list[list[int]]:
     groups = (sorted(set(cannot) & part) for part in nx.connected_components(options))
     trading = [group for group in groups if len(group) > 1]
     # Whether other experiments resolve a source shows only once they are done.
-    barred = sorted(set(cannot) & set(loop.fit.unresolved))
+    barred = sorted(set(cannot) & set(loop.unresolved))
     return [barred] if barred and not loop.suggest() else trading

@@ -16,7 +16,7 @@ from cyclex.advice.scales import near_one
 from cyclex.readers.numbers import UNSTORED, Unreadable, adornment, is_number, is_text
 from cyclex.readers.tables import Table
 from cyclex.readers.text import Notify
-from cyclex.study.ica.protocol import fewest_samples
+from cyclex.study.inference.data import fewest_samples
 from cyclex.study.numerics.arrays import Floats
 
 ENOUGH_TO_JUDGE = 10  # in fewer rows, equal values and wide gaps come by chance

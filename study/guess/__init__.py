@@ -16,6 +16,7 @@ from cyclex.study.guess.members import Pick, pick
 from cyclex.study.guess.plan import searched
 from cyclex.study.guess.samples import Samples
 from cyclex.study.ica.protocol import Fit, Mode, Options, Targets
+from cyclex.study.inference.estimate import LinearEstimate
 from cyclex.study.numerics.arrays import Floats
 
 # Without a `least_effect`: an effect below this share of its target's noise is never listed.
@@ -52,7 +53,7 @@ def best_guess(
     samples = Samples(observed)
     units = samples.scale[:, None] / samples.scale
     answer = pick(candidates, knowledge.stable)
-    warned = bool(fit.warnings or fit.doubts(candidates))
+    warned = any(diagnostic.kind.casts_doubt for diagnostic in loop.diagnostics)
     sure, trusted = _DOUBTED if warned else _SURE, mode.tests and not warned
     chosen = Pick(answer.weights / units, sure * answer.arrows, sure * answer.links)
     rough, cut_short, unpooled, smoothed = False, False, [], False
@@ -81,17 +82,18 @@ def best_guess(
 
 def _stands(mode: Mode, fit: Fit, answer: Pick, trusted: bool) -> bool:
     """The search knows neither curved mechanisms nor hidden causes, so it cannot mend those."""
-    if len(fit.unresolved) == len(answer.weights) and not answer.weights.any():
+    if len(fit.needs.unresolved) == len(answer.weights) and not answer.weights.any():
         return False
-    if not (mode.gives_weights and mode.linear_only) or fit.confounded:
+    confounded = isinstance(fit.estimate, LinearEstimate) and fit.estimate.confounded
+    if not (mode.gives_weights and mode.linear_only) or confounded:
         return True
-    return trusted and not fit.unresolved
+    return trusted and not fit.needs.unresolved
 
 
 def _settled(fit: Fit, candidates: EquivalenceClass) -> Mask:
     """The variables whose causes are established."""
     settled = np.ones(candidates.variables, bool)
-    settled[[*fit.unresolved, *(v for block in candidates.blocks() for v in block)]] = False
+    settled[[*fit.needs.unresolved, *(v for block in candidates.blocks() for v in block)]] = False
     return settled
 
 

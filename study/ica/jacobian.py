@@ -5,13 +5,13 @@ Their values differ from point to point, so rows can be told apart by their supp
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from cyclex.study.ica.labelling import Evidence, Labelling, Unmixing
-from cyclex.study.ica.protocol import Mode, Options, Targets
+from cyclex.study.ica.protocol import Mode
+from cyclex.study.inference.options import Options, Targets
 from cyclex.study.numerics.sparse_rows import as_rows
 from scipy import sparse
 
@@ -27,17 +27,12 @@ MODE = Mode(fit, reads="jacobians", gives_weights=False, linear_only=False, take
 
 
 class Supports(Unmixing):
-    warnings = ()
-
     def __init__(self, rows: sparse.csr_array) -> None:
         self.rows = rows
         self._rows_with: dict[Support, list[int]] = defaultdict(list)
         for row, support in enumerate(_listed(rows)):
             self._rows_with[support].append(row)
-
-    @cached_property
-    def twins(self) -> list[set[int]]:
-        return [set(rows) for rows in self._rows_with.values() if len(rows) > 1]
+        self.twins = [set(rows) for rows in self._rows_with.values() if len(rows) > 1]
 
     def examine(self, targets: Targets, data: Iterable[Any]) -> Evidence:
         left = Counter(_listed(_support(data)))

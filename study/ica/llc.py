@@ -1,128 +1,95 @@
-"""LLC (Hyttinen, Eberhardt and Hoyer, JMLR 2012): direct effects from total effects, with no ICA.
+"""LLC, the plain method: rows from total effects, a test of each weight, no ICA and no refit."""
 
-An experiment that sets `j` gives its total effect `t(j→i)` on each free variable by regression, and
-`t(j→i) = W[i, j] + Σ W[i, k] t(j→k)` over the other free `k`. That is linear in row `i` of `W`, and
-holds for any noise and any hidden causes. The row is determined once every `j` was set with `i`
-free. This is the plain method: least squares, then a test of each weight, and no refit.
-"""
-
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from cyclex.study.equivalence.members import EquivalenceClass, class_of, structure
-from cyclex.study.ica.data_sets import (
+from cyclex.study.ica.protocol import Experiment, Fit, Mode, Needs
+from cyclex.study.inference.data import (
+    FEWEST_POOLED_SAMPLES,
     DataSet,
-    critical_value,
-    pairs_of,
-    pairs_tried_beside,
-    untried_pairs,
-    vagueness,
-)
-from cyclex.study.ica.protocol import (
-    Claims,
-    Experiment,
-    Fit,
-    IcaError,
-    Mode,
-    Options,
-    Targets,
+    UnusableExperimentError,
     fewest_samples,
 )
+from cyclex.study.inference.diagnostics import Diagnostic, Kind, power
+from cyclex.study.inference.estimate import LinearEstimate, pairs_of
+from cyclex.study.inference.intervals import CriticalValues
+from cyclex.study.inference.observations import Observations
+from cyclex.study.inference.options import IcaError, Options, indices
+from cyclex.study.inference.pair_condition import untried_pairs
+from cyclex.study.inference.selection.penalty import critical_value
+from cyclex.study.inference.total_effects import SolvedRows, solve_row
 from cyclex.study.numerics.arrays import Floats
 from scipy.special import chdtri
 
 _MOST_VARIABLES = 200
 
 
-def solve_row(sets: tuple[DataSet, ...], variable: int) -> tuple[Floats, Floats]:
-    """A row of `I − W`, and a factor `F` of its covariance `F Fᵀ`, in standard deviations.
-
-    Each equation says that the row's residual does not respond to a target, and is weighted by
-    its experiment's size.
-    """
-    free = [data for data in sets if data.targets and variable not in data.targets]
-    size = len(sets[0].covariance)
-    causes, row, errors = np.arange(size) != variable, np.eye(size)[variable], np.zeros((size,) * 2)
-    if free:
-        equations = np.concatenate([np.sqrt(data.samples) * data.responses.T for data in free])
-        solver = np.linalg.pinv(equations[:, causes], rcond=1e-13)
-        row[causes] = -solver @ equations[:, variable]
-        spreads = [np.sqrt(max(row @ data.covariance @ row, 0.0)) for data in free]
-        noise = np.repeat(spreads, [data.responses.shape[1] for data in free])
-        errors = np.zeros((size, len(noise)))
-        errors[causes] = solver * noise
-    return row, errors
-
-
 @dataclass(eq=False)
 class Llc(Fit):
-    sets: tuple[DataSet, ...]  # the observations first
-    options: Options
-    unused: tuple[str, ...] = ()  # a warning for each experiment that was left out
+    observations: Observations
+    experiments: tuple[DataSet, ...] = ()
+    unused: tuple[Diagnostic, ...] = ()
 
     def __post_init__(self) -> None:
-        size, scale = len(self.options.names), self.sets[0].scale
-        self._untried = untried_pairs((data.targets for data in self.sets), size)
-        self._reach = np.sqrt(critical_value(size, self.options.error_level))
+        self.options, observed = self.observations.options, self.observations.data
+        self.sets, size = (observed, *self.experiments), len(observed.scale)
+        untried = untried_pairs((data.targets for data in self.sets), size)
+        self._critical = critical_value(self.options.error_level, size)
         self._rows, self._covariances = np.eye(size), np.zeros((size, size, size))
-        self._solved = ~self._untried.any(axis=1)
+        self._solved = untried.sum(axis=1) == 0
         for variable in np.flatnonzero(self._solved):
             self._rows[variable], errors = solve_row(self.sets, int(variable))
             self._covariances[variable] = errors @ errors.T
-        self._margins = self._reach * np.sqrt(self._covariances.diagonal(axis1=1, axis2=2))
-        self._listed = np.abs(self._rows) > self._margins
-        members = structure(EquivalenceClass(self._rows * self._listed / scale))
+        self._listed = self._rows**2 > self._critical * self._covariances.diagonal(axis1=1, axis2=2)
+        members = structure(EquivalenceClass(self._rows * self._listed / observed.scale))
         own = members.restricted(np.equal)
         assert own is not None  # the diagonal is never zero
-        self.candidates = class_of(own)
+        self.candidates, self.needs = class_of(own), Needs(indices(~self._solved), untried)
 
     def after(self, experiment: Experiment) -> "Llc":
-        data = self.sets[0].experiment(experiment.targets, experiment.collect(), self.options)
-        if isinstance(data, str):
-            return replace(self, unused=(*self.unused, data))
+        try:
+            data = self.observations.experiment(experiment.targets, experiment.collect())
+            data.require(FEWEST_POOLED_SAMPLES, self.options.names)
+        except UnusableExperimentError as error:
+            return replace(self, unused=(*self.unused, error.diagnostic))
         if not data.varies_its_targets:
             raise IcaError(
                 f"in {data.title(self.options.names)}, ica = 'llc' needs each target to vary, and "
                 "by itself. For targets held at one value, use 'joint'"
             )
-        return replace(self, sets=(*self.sets, data))
-
-    @property
-    def unresolved(self) -> tuple[int, ...]:
-        return tuple(np.flatnonzero(~self._solved).tolist())
-
-    def worth_beside(self, targets: Targets) -> Floats:
-        return pairs_tried_beside(self._untried, targets)
-
-    def claims(self, candidates: EquivalenceClass) -> Claims:
-        scale, edges = self.sets[0].scale, self._listed & ~np.eye(len(self._rows), dtype=bool)
-        units = edges * scale[:, None] / scale
-        low, high = -self._rows - self._margins, -self._rows + self._margins
-        return Claims(low * units, high * units, float(self._unlisted.max()))
-
-    @property
-    def confounded(self) -> tuple[tuple[int, int], ...]:
-        """The pairs whose residuals are correlated in the observations."""
-        observed = self.sets[0]
-        statistics = self._statistics(observed.covariance, self._sampling_variances(observed))
-        return pairs_of(statistics > self._reach**2)
+        return replace(self, experiments=(*self.experiments, data))
 
     @cached_property
-    def warnings(self) -> tuple[str, ...]:
-        names, warnings = self.options.names, list(self.unused)
-        if changed := [data.title(names) for data in self.sets[1:] if self._has_changed(data)]:
-            warnings.append(
-                f"The residuals are not related as in the observations in {changed[0]}"
-                f"{f' and {len(changed) - 1} more' * (len(changed) > 1)}. Side effects, a wrong "
-                "label or a non-linear effect would do this, and the graph may be wrong."
-            )
-        return (*warnings, *vagueness(self._unlisted, self.options))
+    def estimate(self) -> LinearEstimate:
+        """Pairs whose residuals are correlated in the observations share a hidden cause."""
+        observed = self.observations.data
+        statistics = self._statistics(observed.covariance, self._sampling_variances(observed))
+        return LinearEstimate(
+            SolvedRows(self._rows, self._covariances, self._solved, self._listed),
+            observed,
+            CriticalValues(self._critical, self._critical),
+            competitors=(),
+            unresolved=self.needs.unresolved,
+            confounded=pairs_of(statistics > self._critical),
+        )
 
-    @property
-    def _unlisted(self) -> Floats:
-        return (np.abs(self._rows) + self._margins) * ~self._listed
+    def diagnostics(self, candidates: EquivalenceClass) -> Iterator[Diagnostic]:
+        names = self.options.names
+        yield from self.unused
+        yield from (diagnostic for data in self.sets for diagnostic in data.diagnostics)
+        if changed := [data for data in self.experiments if self._has_changed(data)]:
+            yield Diagnostic(
+                Kind.SIDE_EFFECT,
+                changed[0].targets,
+                f"The residuals are not related as in the observations in {changed[0].title(names)}"
+                f"{f' and {len(changed) - 1} more' * (len(changed) > 1)}. Side effects, a wrong "
+                "label or a non-linear effect would do this, and the graph may be wrong.",
+            )
+        yield from power.check(self.estimate.bounds.unlisted(candidates), names)
 
     def _has_changed(self, data: DataSet) -> bool:
         observed, size = self.sets[0], len(self._rows)
@@ -148,13 +115,14 @@ class Llc(Fit):
 def fit(observed: Any, options: Options) -> Llc:
     if (count := len(options.names)) > _MOST_VARIABLES:
         raise IcaError(f"ica = 'llc' takes at most {_MOST_VARIABLES} variables, not {count}")
-    return Llc((DataSet.observed(observed, options),), options)
+    return Llc(Observations.of(observed, options))
 
 
 MODE = Mode(
     fit,
     takes_soft=False,
     tests=True,
+    sets_every_variable=True,
     most_variables=_MOST_VARIABLES,
     fewest_samples=fewest_samples,
     assumptions=(

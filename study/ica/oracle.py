@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 from cyclex.study.ica.labelling import Evidence, Labelling, Unmixing
-from cyclex.study.ica.protocol import Mode, Options, Targets
+from cyclex.study.ica.protocol import Mode
+from cyclex.study.inference.options import Options, Targets
 from cyclex.study.numerics.arrays import Floats, Indices, compiled
 from cyclex.study.numerics.sparse_rows import SparseRows, as_rows
 
@@ -19,8 +20,6 @@ MODE = Mode(fit, reads="rows")
 
 
 class ExactRows(Unmixing):
-    warnings = ()
-
     def __init__(self, rows: SparseRows) -> None:
         self._rows, self.rows = rows, rows.matrix()
 

@@ -10,7 +10,7 @@ from cyclex.study.own import OwnFunction, called, square_answer
 
 
 def mode_of(function: OwnFunction) -> Mode:
-    return Mode(partial(thresholds.fit, partial(_unmix, function)))
+    return thresholds.mode(partial(_unmix, function))
 
 
 def _unmix(function: OwnFunction, samples: Floats, rng: np.random.Generator) -> thresholds.Unmixed:

@@ -1,43 +1,17 @@
 """What an ICA mode is given, and what it gives the designer."""
 
-from collections.abc import Callable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-import numpy as np
 from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.inference.diagnostics import Diagnostic
+from cyclex.study.inference.estimate import Estimate
+from cyclex.study.inference.options import IcaError, Options, Targets
 from cyclex.study.numerics.arrays import Floats
 
-Targets = tuple[int, ...]
-
-FEWEST_EXPERIMENT_SAMPLES = 10
-
-
-def fewest_samples(variables: int) -> int:
-    """The fewest observations that statistical tests are run on."""
-    return max(30, 5 * variables)
-
-
-class IcaError(ValueError):
-    """The data cannot be unmixed. In a study, the run's status is `failed`."""
-
-
-def _silent(_: str) -> None:
-    pass
-
-
-@dataclass(frozen=True)
-class Options:
-    seed: int
-    names: Sequence[str]  # of the variables, for messages
-    error_level: float = 0.01
-    soft: bool = False  # whether a target may keep some of its causes
-    progress: Callable[[str], None] = _silent  # told of each stage of a long fit
-    shift: bool = False  # whether a target keeps all of its causes, and only its noise moves
-
-    def rng(self, targets: Targets = ()) -> np.random.Generator:
-        """Randomness for one data set, whatever the order in which the data sets come."""
-        return np.random.default_rng([self.seed, len(targets), *targets])
+__all__ = ["Experiment", "Fit", "IcaError", "Mode", "Needs", "Options", "Targets"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,62 +22,35 @@ class Experiment:
     collect: Callable[[], Any]  # gives its data, which are too large to keep for every mode
 
 
-@dataclass(frozen=True)
-class Claims:
-    """Statements that all hold together, but for the error level. They cover the causes of the
-    variables that have one row left."""
+@dataclass(frozen=True, eq=False)
+class Needs:
+    """What further experiments must settle, and can, beyond what the class shows."""
 
-    low: Floats  # `[i, j]` bounds the effect of `j` on `i`, where that edge is listed
-    high: Floats
-    absent_below: float  # no unlisted edge has a larger standardised weight
+    unresolved: tuple[int, ...] = ()  # variables whose causes need an experiment
+    pairs: Floats | None = None  # for those: `[i, j]` is the worth of setting `j` with `i` free
+    twins: Sequence[set[int]] = ()  # groups of rows that no experiment tells apart
+    repeatable: frozenset[Targets] = frozenset()  # experiments whose repeat would add evidence
+    # Each variable's worth as a target that tests the answer; −inf bars it. By default, its degree.
+    checks: Floats | None = None
 
 
-class Fit:
+class Fit(ABC):
     """All that a mode has learnt so far. It never changes, so that arms can share it."""
 
-    candidates: EquivalenceClass
+    candidates: EquivalenceClass  # with the posterior's weights, if experiments left doubt
+    needs: Needs
 
-    def after(self, experiment: Experiment) -> "Fit":
-        raise NotImplementedError
+    @abstractmethod
+    def after(self, experiment: Experiment) -> "Fit": ...
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """Reasons to doubt the answer as it stands now."""
-        return ()
-
-    def doubts(self, candidates: EquivalenceClass) -> tuple[str, ...]:
-        """Further reasons, which depend on whose row is whose: for this fit's class, or a part."""
-        return ()
+    @abstractmethod
+    def diagnostics(self, candidates: EquivalenceClass) -> Iterable[Diagnostic]:
+        """Some depend on whose row is whose, so they are for this fit's class or a part of it."""
 
     @property
-    def unresolved(self) -> tuple[int, ...]:
-        """Variables whose causes need an experiment, although `candidates` does not show it."""
-        return ()
-
-    @property
-    def twins(self) -> Sequence[set[int]]:
-        """Groups of rows that no experiment tells apart."""
-        return ()
-
-    @property
-    def confounded(self) -> tuple[tuple[int, int], ...]:
-        """Pairs of variables that were found to share a hidden cause."""
-        return ()
-
-    def priorities(self) -> Floats:
-        """Each variable's worth as a target that resolves or tests the answer, rather than
-        narrows the class. −inf bars it. Here: the more edges it has, the more it tests."""
-        edges = self.candidates.weights(next(self.candidates.members())) != 0
-        return (edges.sum(axis=0) + edges.sum(axis=1)).astype(float)
-
-    def worth_beside(self, targets: Targets) -> Floats:
-        """While some are `unresolved`: each variable's worth as one more target of an experiment
-        that has these already. −inf if it would settle nothing more."""
-        return self.priorities()
-
-    def claims(self, candidates: EquivalenceClass) -> Claims | None:
-        """For this fit's class, or for a part of it that other knowledge has left."""
-        return None
+    @abstractmethod
+    def estimate(self) -> Estimate | None:
+        """None if the mode takes its rows to be exact."""
 
 
 @dataclass(frozen=True)
@@ -113,9 +60,10 @@ class Mode:
     fit: Callable[[Any, Options], Fit]
     reads: Literal["samples", "rows", "jacobians"] = "samples"
     gives_weights: bool = True  # or else only the graph
+    gives_probabilities: bool = True  # or else it cannot say how sure it is
     linear_only: bool = True
     takes_soft: bool = True  # interventions
-    takes_several_targets: bool = True
+    sets_every_variable: bool = False  # so that no experiment is left to verify with
     tests: bool = False  # it uses `error_level`
     most_variables: int = 1_000
     fewest_samples: Callable[[int], int] = lambda variables: variables + 1

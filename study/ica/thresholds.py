@@ -1,17 +1,21 @@
 """The paper's Algorithm 2, around any ICA solver: adaptive thresholds and safe matching."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+from cyclex.study.equivalence.members import EquivalenceClass
 from cyclex.study.ica.labelling import Evidence, Labelling, Unmixing
-from cyclex.study.ica.protocol import IcaError, Options, Targets
+from cyclex.study.ica.protocol import Mode
+from cyclex.study.inference.diagnostics import Diagnostic
+from cyclex.study.inference.options import IcaError, Options, Targets
 from cyclex.study.numerics.arrays import Floats
 from scipy import sparse
 from scipy.sparse.csgraph import structural_rank
 
-# The matrix that gives unit-variance components, and warnings.
-Unmixed = tuple[Floats, tuple[str, ...]]
+# The matrix that gives unit-variance components, and what went wrong.
+Unmixed = tuple[Floats, tuple[Diagnostic, ...]]
 Solver = Callable[[Floats, np.random.Generator], Unmixed]
 
 _LEAST_ENTRY = 0.3
@@ -20,7 +24,11 @@ _RELAXATION = 0.9
 _MAX_RELAXATIONS = 400
 
 
-def fit(solver: Solver, observed: Floats, options: Options) -> Labelling:
+def mode(solver: Solver) -> Mode:
+    return Mode(partial(_fit, solver), gives_probabilities=False)
+
+
+def _fit(solver: Solver, observed: Floats, options: Options) -> Labelling:
     unmixing, notes = solver(observed, options.rng())
     found = Thresholded(_thresholded(unmixing), notes, _directions(unmixing), solver, options)
     return Labelling.of(found, options)
@@ -29,10 +37,13 @@ def fit(solver: Solver, observed: Floats, options: Options) -> Labelling:
 @dataclass(frozen=True)
 class Thresholded(Unmixing):
     rows: Floats
-    warnings: tuple[str, ...]
+    of_solver: tuple[Diagnostic, ...]
     directions: Floats
     solver: Solver
     options: Options
+
+    def diagnostics(self, candidates: EquivalenceClass) -> Sequence[Diagnostic]:
+        return self.of_solver
 
     def examine(self, targets: Targets, data: Floats) -> Evidence:
         """Rank the rows that involve a target: the worse its best match, the sooner."""
@@ -40,7 +51,7 @@ class Thresholded(Unmixing):
         best_match = np.abs(self.directions @ _directions(unmixing).T).max(axis=1)
         ranking = best_match.argsort()
         ranking = ranking[self.rows[ranking][:, targets].any(axis=1)]
-        return Evidence(own=tuple(ranking.tolist()), ranked=True, warnings=notes)
+        return Evidence(own=tuple(ranking.tolist()), ranked=True, diagnostics=notes)
 
 
 def _thresholded(unmixing: Floats) -> Floats:

@@ -1,100 +1,109 @@
-"""ICA whose support and row matching rest on tests at a stated error level.
+"""Sparse ICA of the observations, whose rows each experiment then labels.
 
-It assumes nothing of the weights' sizes, the noise's shape or the variables' units.
+An experiment with enough samples is tested, and what it leaves open is weighed by the posterior.
+Nothing is assumed of the weights' sizes, the noise's shape or the variables' units.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from cyclex.study.equivalence.members import EquivalenceClass
-from cyclex.study.ica.calibrated import assumptions, batches, experiments, hidden
-from cyclex.study.ica.calibrated.claims import LARGE_EFFECT, Bounds
-from cyclex.study.ica.calibrated.separation import separate
-from cyclex.study.ica.calibrated.support import SparseFit, sparse_fit
-from cyclex.study.ica.calibrated.thresholds import skew_of_tests
-from cyclex.study.ica.calibrated.whitening import (
-    Whitened,
-    finite_columns,
-    is_constant,
-    listed,
-    transformed,
-    whiten,
-)
-from cyclex.study.ica.curvature import curvature_warnings
+from cyclex.study.ica.calibrated import experiments
 from cyclex.study.ica.labelling import Evidence, Labelling, Unmixing
-from cyclex.study.ica.protocol import (
-    FEWEST_EXPERIMENT_SAMPLES,
-    Claims,
-    IcaError,
-    Mode,
-    Options,
-    Targets,
+from cyclex.study.ica.protocol import Mode
+from cyclex.study.inference.data import (
+    FEWEST_TESTED_SAMPLES,
+    DataSet,
+    UnusableExperimentError,
     fewest_samples,
 )
-from cyclex.study.numerics.arrays import Floats
+from cyclex.study.inference.diagnostics import (
+    Diagnostic,
+    Kind,
+    competing_models,
+    gaussianity,
+    hidden_causes,
+    independence,
+    linearity,
+    measurement_noise,
+    power,
+    serial_correlation,
+)
+from cyclex.study.inference.estimate import LinearEstimate
+from cyclex.study.inference.intervals import CriticalValues
+from cyclex.study.inference.observations import Observations
+from cyclex.study.inference.options import Options, Targets
+from cyclex.study.inference.posterior.experiment import ExperimentLikelihood
+from cyclex.study.inference.selection.penalty import skew_of_tests
+from cyclex.study.inference.sparse_ica import sparse_ica
 
-_STARTS = 3
-_FEW_VARIABLES = 100  # past which a random start seldom finds the sources
-_FARTHEST = 1e15  # standard deviations; beyond it, the noise is lost in rounding
 
-
-@dataclass(frozen=True)
 class Calibrated(Unmixing):
-    rows: Floats
-    estimate: SparseFit
-    mean: Floats
-    scale: Floats
-    options: Options
-    warnings: tuple[str, ...]
+    estimate: LinearEstimate
+
+    def __init__(self, observed: Any, options: Options) -> None:
+        """`observed` is samples × variables. Raises IcaError if it cannot be unmixed."""
+        self._observations, self._options = Observations.of(observed, options), options
+        self._observed, self.fit = self._observations.data, sparse_ica(self._observations, options)
+        self.rows, quadratic = self.fit.rows / self._observed.scale, self.fit.quadratic
+        skew = skew_of_tests(self.fit.separation)
+        critical = CriticalValues.after_search(quadratic.support, options.error_level, skew)
+        self.estimate = LinearEstimate(quadratic, self._observed, critical, self.fit.competitors)
+        self._of_observations = (*self._observed.diagnostics, *self._checks())
 
     def examine(self, targets: Targets, data: Any) -> Evidence:
-        """No second ICA is needed: the observations' rows are tested on the experiment's data."""
-        columns, low, high = finite_columns(data, self.options.names, "an experiment")
-        if (count := columns.shape[1]) < FEWEST_EXPERIMENT_SAMPLES:
-            raise IcaError(
-                f"an experiment needs at least {FEWEST_EXPERIMENT_SAMPLES} samples, not {count}"
-            )
-        if (np.maximum(high - self.mean, self.mean - low) > _FARTHEST * self.scale).any():
-            raise IcaError("an experiment's values dwarf the observations': check their units")
-        mean = columns.mean(axis=1)
-        if scaling := batches.own_scaling(columns, mean, low, high):
-            named = listed(self.options.names, [*targets])
-            return Evidence(warnings=(batches.rescaled_warning(scaling, named),))
-        residuals, shifts = transformed(self.rows, columns, mean), self.rows @ (mean - self.mean)
-        clamped = is_constant(low, high, self.scale)
-        cut = {} if self.options.soft else {t: columns[t] for t in targets if not clamped[t]}
-        level = self.options.error_level
-        found = experiments.find(self.estimate, residuals, shifts, targets, cut, level)
-        return experiments.judge(found, targets, self.estimate, self._models, self.options)
+        try:
+            experiment = self._observations.experiment(targets, data)
+        except UnusableExperimentError as error:
+            return Evidence(diagnostics=(error.diagnostic,))
+        evidence = self._evidence(experiment)
+        return replace(evidence, diagnostics=evidence.diagnostics + experiment.diagnostics)
 
-    def claims(self, candidates: EquivalenceClass) -> Claims:
-        return self._bounds.claims(candidates)
+    def diagnostics(self, candidates: EquivalenceClass) -> Iterator[Diagnostic]:
+        yield from self._of_observations
+        yield from power.check(self.estimate.bounds.unlisted(candidates), self._options.names)
 
-    def doubts(self, candidates: EquivalenceClass) -> tuple[str, ...]:
-        bounds, names = self._bounds.unlisted(candidates), self.options.names
-        effect, cause = divmod(int(bounds.argmax()), len(bounds))
-        if (largest := bounds[effect, cause]) <= LARGE_EFFECT:
-            return ()
-        size = f"up to {largest:.2f}" if np.isfinite(largest) else "of any size"
-        return (
-            f"The data cannot rule out strong unlisted edges, such as {names[cause]} → "
-            f"{names[effect]} with a standardised weight {size}. More samples will help.",
-        )
+    def _evidence(self, data: DataSet) -> Evidence:
+        fit, observed, models, options = self.fit, self._observed, self._models, self._options
+        likelihood = ExperimentLikelihood(fit.quadratic, models, observed, data, options)
+        if data.samples < FEWEST_TESTED_SAMPLES:
+            weights = likelihood.weights()
+            return Evidence(weights=weights, diagnostics=(*likelihood.diagnostics(weights),))
+        found = experiments.find(fit, observed, data, options.error_level)
+        tested = experiments.judge(found, data.targets, fit, models, options)
+        is_settled = len(tested.own) + len(tested.foreign) == len(self.rows)
+        if is_settled or any(diagnostic.kind.is_misfit for diagnostic in tested.diagnostics):
+            return tested
+        # The likelihood sees more than the tests do, so it may show the change that they missed.
+        weights = likelihood.weights()
+        return replace(tested, weights=weights, diagnostics=()) if weights.worked else tested
 
-    @cached_property
-    def _bounds(self) -> Bounds:
-        skew = skew_of_tests(self.estimate.separation)
-        return Bounds(self.estimate.model, self.scale, self.options.error_level, skew)
+    def _checks(self) -> Iterator[Diagnostic]:
+        fit, options, owners = self.fit, self._options, self.fit.likely_owners
+        at, level, names = fit.separation, options.error_level, options.names
+        noisy = [*measurement_noise.check(fit.rows, at.sources, at.scores, level)]
+        gaussian = [*gaussianity.check(at, owners, options)]
+        yield from (*noisy, *gaussian, *serial_correlation.check(at.sources, level))
+        if fit.dependence.max() > 1:  # name a curve if that is the cause; valid data are spared
+            yield from independence.check(fit.dependence, owners, names)
+            yield from linearity.check(self._observed.columns.T, fit.rows, names, level)
+        elif not noisy:
+            yield from hidden_causes.check(fit.rows, at.sources, owners, options)
+        if not any(diagnostic.kind is Kind.GAUSSIAN_NOISE for diagnostic in gaussian):
+            yield from competing_models.check(fit.competitors, options)
+        if not fit.converged:
+            text = "ICA did not converge, so the graph may be wrong. Try fewer variables."
+            yield Diagnostic(Kind.NOT_CONVERGED, (), text)
 
     @cached_property
     def _models(self) -> EquivalenceClass:
-        return EquivalenceClass(self.estimate.rows)
+        return EquivalenceClass(self.fit.rows)
 
 
 def fit(observed: Any, options: Options) -> Labelling:
-    return Labelling.of(unmix(observed, options), options)
+    return Labelling.of(Calibrated(observed, options), options)
 
 
 MODE = Mode(
@@ -110,46 +119,3 @@ MODE = Mode(
         "no loop is so strong that, read backwards, one of its edges is too weak to see",
     ),
 )
-
-
-def unmix(observed: Any, options: Options) -> Calibrated:
-    """`observed` is samples × variables. Raises IcaError if it cannot be unmixed."""
-    data = whiten(observed, options.names)
-    estimate, dependence = _best_start(data, options)
-    warnings = assumptions.doubts(estimate, dependence, options)
-    warnings += hidden.doubts(estimate, options, common_cause=dependence.max() <= 1)
-    if not estimate.converged:
-        warnings += ("ICA did not converge, so the graph may be wrong.",)
-    rows = estimate.rows / data.scale
-    if dependence.max() > 1:  # name a curve if that is the cause; valid data are spared the time
-        table = np.asarray(observed, dtype=float)
-        warnings += tuple(curvature_warnings(table, rows, options.names, options.error_level))
-    return Calibrated(rows, estimate, data.mean, data.scale, options, warnings)
-
-
-def _best_start(data: Whitened, options: Options) -> tuple[SparseFit, Floats]:
-    """Start again while the solver fails, or stops at sources that are not independent."""
-    rng, variables = options.rng(), len(data.white)
-    starts = _STARTS if variables <= _FEW_VARIABLES else 1
-    attempts, too_dense = [], None
-    for start in range(starts):
-        options.progress(f"separating {variables:,} sources" + " again" * bool(start))
-        try:
-            dense = separate(data.white, rng, not start, None if start else data.colouring)
-            estimate = sparse_fit(dense, data, options.error_level, options.progress)
-        except np.linalg.LinAlgError:
-            continue
-        except IcaError as error:
-            too_dense = error
-            continue
-        options.progress("checking the assumptions")
-        dependence = assumptions.dependence(estimate.separation.sources, options.error_level / 10)
-        if estimate.converged and dependence.max() <= 1:
-            return estimate, dependence
-        attempts.append((estimate, dependence))
-    if not attempts:
-        raise too_dense or IcaError(
-            "ICA broke down from every start: the data may have too few samples or values, "
-            "or nearly collinear columns"
-        )
-    return min(attempts, key=lambda attempt: (not attempt[0].converged, np.sum(attempt[1] ** 2)))

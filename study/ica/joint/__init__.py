@@ -4,6 +4,7 @@ An experiment replaces its targets' rows, and is a fresh sample of all the other
 every weight, separates sources that ICA cannot, and tests the model.
 """
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,26 +12,27 @@ from typing import Any
 
 import numpy as np
 from cyclex.study.equivalence.members import EquivalenceClass
-from cyclex.study.ica import calibrated
-from cyclex.study.ica.calibrated.assumptions import gaussian_sources
-from cyclex.study.ica.calibrated.separation import separate
-from cyclex.study.ica.calibrated.whitening import whiten
-from cyclex.study.ica.data_sets import DataSet, pairs_of, pairs_tried_beside, vagueness
-from cyclex.study.ica.joint import claims, doubts, labels, repairs
-from cyclex.study.ica.joint.model import Model
-from cyclex.study.ica.joint.pool import Pool
+from cyclex.study.ica.joint import diagnosis, labels, repairs
 from cyclex.study.ica.joint.review import Review
-from cyclex.study.ica.joint.shapes import read_shapes
-from cyclex.study.ica.protocol import (
-    Claims,
-    Experiment,
-    Fit,
-    IcaError,
-    Mode,
-    Options,
-    Targets,
+from cyclex.study.ica.protocol import Experiment, Fit, Mode, Needs
+from cyclex.study.inference.data import (
+    FEWEST_POOLED_SAMPLES,
+    DataSet,
+    UnusableExperimentError,
     fewest_samples,
 )
+from cyclex.study.inference.diagnostics import Diagnostic, Kind, power
+from cyclex.study.inference.diagnostics.gaussianity import gaussian_sources
+from cyclex.study.inference.estimate import LinearEstimate, pairs_of
+from cyclex.study.inference.intervals import CriticalValues
+from cyclex.study.inference.likelihood.model import LinearModel
+from cyclex.study.inference.likelihood.pool import Pool
+from cyclex.study.inference.likelihood.shapes import read_shapes
+from cyclex.study.inference.observations import Observations
+from cyclex.study.inference.options import IcaError, Options, indices
+from cyclex.study.inference.posterior import members
+from cyclex.study.inference.posterior.experiment import ExperimentLikelihood, RowWeights
+from cyclex.study.inference.sparse_ica import sparse_ica
 from cyclex.study.numerics.arrays import Floats
 
 _MOST_VARIABLES = 60  # a dense fit takes memory as their fourth power, and time as the sixth
@@ -38,61 +40,87 @@ _MOST_VARIABLES = 60  # a dense fit takes memory as their fourth power, and time
 
 @dataclass(eq=False)
 class Joint(Fit):
+    observations: Observations
     review: Review
-    options: Options
-    unused: tuple[str, ...] = ()  # a warning for each experiment that was left out
+    small: tuple[DataSet, ...] = ()  # experiments that are weighed, but too small to pool
+    unused: tuple[Diagnostic, ...] = ()
 
     def __post_init__(self) -> None:
-        pool, model = self.review.pool, self.review.model
+        self.options, pool, model = self.observations.options, self.review.pool, self.review.model
         evidence = labels.ownership(pool, model, self.review.at.likelihood.shapes)
-        self.candidates, self._at_odds = labels.narrowed(pool, model, evidence)
+        possible, self._at_odds = labels.narrowed(pool, model, evidence)
+        pairs, strains = self.review.needs, self.review.row_strains
+        unresolved = indices(pairs.any(axis=0) | pairs.any(axis=1))
+        self._weighed = {} if unresolved else dict(self._weigh(possible))
+        weights = list(self._weighed.values())
+        self.candidates = members.posterior(possible, weights)
+        # Setting a variable tests each edge out of it, which a hidden cause may have faked, and
+        # whatever the tests so far have nearly rejected.
+        checks = model.support.sum(axis=0) + 10 * np.where(strains > 0.7, strains, 0)
+        self.needs = Needs(unresolved, pairs, (), members.repeatable(weights), checks)
 
     def after(self, experiment: Experiment) -> "Joint":
         pool, model = self.review.pool, self.review.model
-        data = pool.sets[0].experiment(experiment.targets, experiment.collect(), self.options)
-        if isinstance(data, str):
-            return replace(self, unused=(*self.unused, data))
+        try:
+            data = self.observations.experiment(experiment.targets, experiment.collect())
+        except UnusableExperimentError as error:
+            return replace(self, unused=(*self.unused, error.diagnostic))
+        if data.samples < FEWEST_POOLED_SAMPLES:
+            return replace(self, small=(*self.small, data))
         start = replace(model, excused=np.pad(model.excused, ((0, 1), (0, 0))))
         touched = model.together[list(data.targets)].any(axis=0)
         loose = np.where(self.review.lone, self.review.needs.any(axis=1), touched)
         wider = Pool((*pool.as_told, data), pool.level, pool.uncut)
         return replace(self, review=repairs.best_model(wider, start, loose))
 
-    @property
-    def unresolved(self) -> tuple[int, ...]:
-        needs = self.review.needs
-        return tuple(np.flatnonzero(needs.any(axis=0) | needs.any(axis=1)).tolist())
+    @cached_property
+    def estimate(self) -> LinearEstimate:
+        unresolved, confounded = list(self.needs.unresolved), self.review.confounded.copy()
+        confounded[unresolved] = confounded[:, unresolved] = False
+        return LinearEstimate(
+            self.review.at.quadratic,
+            self.observations.data,
+            CriticalValues(self.review.pool.critical, self.review.pool.critical),
+            unresolved=self.needs.unresolved,
+            confounded=pairs_of(confounded),
+        )
 
-    @property
-    def confounded(self) -> tuple[tuple[int, int], ...]:
-        found = self.review.confounded.copy()
-        found[list(self.unresolved)] = found[:, list(self.unresolved)] = False
-        return pairs_of(found)
-
-    def worth_beside(self, targets: Targets) -> Floats:
-        return pairs_tried_beside(self.review.needs, targets)
-
-    def priorities(self) -> Floats:
-        """Setting a variable tests each edge out of it, which a hidden cause may have faked, and
-        whatever the tests so far have left strained."""
-        strains = self.review.row_strains
-        return self.review.model.support.sum(axis=0) + 10 * np.where(strains > 0.7, strains, 0)
-
-    def claims(self, candidates: EquivalenceClass) -> Claims:
-        return claims.claims(self.review.at, candidates, self.unresolved)
+    def diagnostics(self, candidates: EquivalenceClass) -> Iterator[Diagnostic]:
+        names = self.options.names
+        yield from self._diagnostics
+        yield from members.diagnostics(candidates, list(self._weighed.values()), names)
+        yield from power.check(self.estimate.bounds.unlisted(candidates), names)
 
     @cached_property
-    def warnings(self) -> tuple[str, ...]:
+    def _diagnostics(self) -> list[Diagnostic]:
         names, sets = self.options.names, self.review.pool.sets
-        warnings = [*self.unused, *doubts.doubts(self.review, self.options)]
-        warnings += [
-            f"None of the models that fit the rest agrees with {sets[k].title(names)}."
-            for k in self._at_odds
-        ]
-        return tuple(warnings)
+        found = [*self.unused, *diagnosis.diagnostics(self.review, self.options)]
+        found += [diagnostic for data in sets for diagnostic in data.diagnostics]
+        for data in (sets[k] for k in self._at_odds):
+            text = f"None of the models that fit the rest agrees with {data.title(names)}."
+            found.append(Diagnostic(Kind.CONTRADICTION, data.targets, text))
+        for likelihood, weights in self._weighed.items():
+            found += likelihood.diagnostics(weights)
+        return found
 
-    def doubts(self, candidates: EquivalenceClass) -> tuple[str, ...]:
-        return vagueness(claims.unlisted(self.review.at, candidates, self.unresolved), self.options)
+    def _weigh(
+        self, possible: EquivalenceClass
+    ) -> Iterator[tuple[ExperimentLikelihood, RowWeights]]:
+        """The experiments that were not pooled, and those that left their targets' rows open."""
+        pool, model, quadratic = self.review.pool, self.review.model, self.review.at.quadratic
+        open_variables = {variable for block in possible.blocks() for variable in block}
+        unclear = [
+            data
+            for data, excused in zip(pool.sets, model.excused, strict=True)
+            if open_variables.intersection(data.targets) and not excused.any()
+        ]
+        if sets := [*unclear, *self.small]:
+            models = EquivalenceClass(model.rows)
+            for data in sets:
+                likelihood = ExperimentLikelihood(
+                    quadratic, models, pool.sets[0], data, self.options
+                )
+                yield likelihood, likelihood.weights()
 
 
 def fit(observed: Any, options: Options) -> Joint:
@@ -101,26 +129,28 @@ def fit(observed: Any, options: Options) -> Joint:
             f"ica = 'joint' takes at most {_MOST_VARIABLES} variables, not {count}: choose fewer, "
             "or use 'calibrated'"
         )
-    pool = Pool((DataSet.observed(observed, options),), options.error_level)
-    rows, size = _first_rows(observed, options), pool.size
-    start = Model(rows, rows != 0, np.zeros((size, size), bool), np.zeros((1, size), bool))
+    observations = Observations.of(observed, options)
+    pool = Pool((observations.data,), options.error_level)
+    rows, size = _first_rows(observations), pool.size
+    start = LinearModel(rows, rows != 0, np.zeros((size, size), bool), np.zeros((1, size), bool))
     start = start.relabelled(labels.best_order(pool, start, np.zeros((1, size))))
     gaussian = ~read_shapes(pool, start).bent
     loose = start.support.all(axis=1) | gaussian & (gaussian.sum() > 1)
-    return Joint(repairs.best_model(pool, start, loose), options)
+    return Joint(observations, repairs.best_model(pool, start, loose))
 
 
-def _first_rows(observed: Any, options: Options) -> Floats:
-    """The calibrated mode's, for standardised variables. Where several sources are Gaussian, its
-    search for a support would be long and in vain, so the rows are left dense."""
-    data = whiten(observed, options.names)
-    unmixing = np.eye(len(data.white))
+def _first_rows(observations: Observations) -> Floats:
+    """Where several sources are Gaussian, the search for a support would be long and in vain, so
+    the rows are left dense."""
+    options, rows = (
+        observations.options,
+        observations.whitened.rows(np.eye(len(observations.data.scale))),
+    )
     with suppress(np.linalg.LinAlgError, IcaError):
-        dense = separate(data.white, options.rng(), True, data.colouring)
-        unmixing = dense.unmixing
-        if gaussian_sources(dense.scores, options.error_level / 100).sum() <= 2:
-            return calibrated.unmix(observed, options).rows * data.scale
-    return np.linalg.solve(data.colouring.T, unmixing.T).T.astype(float)
+        rows = observations.dense_rows
+        if gaussian_sources(observations.dense.scores, options.error_level).sum() <= 2:
+            return sparse_ica(observations, options).rows
+    return rows
 
 
 MODE = Mode(

@@ -3,12 +3,11 @@
 import numpy as np
 from cyclex.study.equivalence import narrowing
 from cyclex.study.equivalence.members import EquivalenceClass
-from cyclex.study.ica.calibrated.batches import shift_evidence
-from cyclex.study.ica.calibrated.restricted import Mask
-from cyclex.study.ica.joint.model import Model
-from cyclex.study.ica.joint.pool import Pool
-from cyclex.study.ica.joint.shapes import Shapes
-from cyclex.study.numerics.arrays import Floats, Indices
+from cyclex.study.inference.batches import shift_evidence
+from cyclex.study.inference.likelihood.model import LinearModel
+from cyclex.study.inference.likelihood.pool import Pool
+from cyclex.study.inference.likelihood.shapes import Shapes
+from cyclex.study.numerics.arrays import Floats, Indices, Mask
 from scipy.optimize import linear_sum_assignment
 from scipy.special import chdtri
 
@@ -20,7 +19,9 @@ _MOST_SHIFT = 4  # in critical values
 class Misfit:
     """One data set's deviance, as a function of the rows that are said to hold in it."""
 
-    def __init__(self, pool: Pool, model: Model, k: int, variances: Floats, alone: Floats) -> None:
+    def __init__(
+        self, pool: Pool, model: LinearModel, k: int, variances: Floats, alone: Floats
+    ) -> None:
         self._samples, self._alone = pool.samples[k], alone
         units = model.rows / np.sqrt(variances)[:, None]
         correlations = units @ pool.covariances[k] @ units.T
@@ -59,14 +60,14 @@ class Misfit:
             own = rows & ~choices[rises.argmin()]
 
 
-def misfits(pool: Pool, model: Model, shapes: Shapes) -> dict[int, Misfit]:
+def misfits(pool: Pool, model: LinearModel, shapes: Shapes) -> dict[int, Misfit]:
     variances = pool.variances(model.rows)
     alone = _predicted_bends(pool, model, shapes) + _changed_sizes(pool, shapes, variances)
     alone += _shifts(pool, model, variances)
     return {k: Misfit(pool, model, k, variances[k], alone[k]) for k in range(1, len(pool.sets))}
 
 
-def _shifts(pool: Pool, model: Model, variances: Floats) -> Floats:
+def _shifts(pool: Pool, model: LinearModel, variances: Floats) -> Floats:
     """χ² for `[data set, row]`: the residual's mean moved no more than an offset explains.
 
     A shift is all that some interventions show. It is capped, so that it yields to the rest.
@@ -82,7 +83,7 @@ def _shifts(pool: Pool, model: Model, variances: Floats) -> Floats:
     return evidence
 
 
-def _predicted_bends(pool: Pool, model: Model, shapes: Shapes) -> Floats:
+def _predicted_bends(pool: Pool, model: LinearModel, shapes: Shapes) -> Floats:
     """χ², less its mean, for `[data set, row]`: none of a row's variables predicts its bend."""
     degrees = model.support.sum(axis=1)
     real = np.arange(degrees.max()) < degrees[:, None]
@@ -103,7 +104,7 @@ def _changed_sizes(pool: Pool, shapes: Shapes, variances: Floats) -> Floats:
     return bartlett * shapes.steadiness * pool.tied[:, None]
 
 
-def ownership(pool: Pool, model: Model, shapes: Shapes) -> Floats:
+def ownership(pool: Pool, model: LinearModel, shapes: Shapes) -> Floats:
     """`[data set, row]`: the evidence, in χ², that the row is a target's, or if negative is not."""
     evidence, kept = np.zeros(pool.targets.shape), pool.kept(model)
     for k, misfit in misfits(pool, model, shapes).items():
@@ -114,7 +115,7 @@ def ownership(pool: Pool, model: Model, shapes: Shapes) -> Floats:
     return np.where(model.excused & ~pool.targets, 0.0, evidence)
 
 
-def best_order(pool: Pool, model: Model, evidence: Floats) -> Indices:
+def best_order(pool: Pool, model: LinearModel, evidence: Floats) -> Indices:
     """A row for each variable: by the evidence, and where there is none, by the largest entries."""
     sizes = np.abs(model.rows) / np.abs(model.rows).max(axis=1, keepdims=True)
     worth = np.where(model.support, 0.01 * np.log(sizes + 1e-12), -pool.critical)
@@ -122,7 +123,9 @@ def best_order(pool: Pool, model: Model, evidence: Floats) -> Indices:
     return linear_sum_assignment(worth.T, maximize=True)[1]
 
 
-def narrowed(pool: Pool, model: Model, evidence: Floats) -> tuple[EquivalenceClass, list[int]]:
+def narrowed(
+    pool: Pool, model: LinearModel, evidence: Floats
+) -> tuple[EquivalenceClass, list[int]]:
     """The members that no experiment clearly speaks against, and the experiments that fit none."""
     candidates, at_odds = EquivalenceClass(model.rows / pool.sets[0].scale), []
     for k, data in enumerate(pool.sets[1:], 1):

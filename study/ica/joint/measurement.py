@@ -8,14 +8,14 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
-from cyclex.study.ica.data_sets import DataSet
 from cyclex.study.ica.joint import support
-from cyclex.study.ica.joint.likelihood import Likelihood
-from cyclex.study.ica.joint.model import Model
-from cyclex.study.ica.joint.optimum import Optimum
-from cyclex.study.ica.joint.pool import Pool
 from cyclex.study.ica.joint.review import Review
-from cyclex.study.ica.joint.shapes import Shapes
+from cyclex.study.inference.data import DataSet
+from cyclex.study.inference.likelihood.model import LinearModel
+from cyclex.study.inference.likelihood.optimum import Optimum
+from cyclex.study.inference.likelihood.pool import Pool
+from cyclex.study.inference.likelihood.pooled import Likelihood
+from cyclex.study.inference.likelihood.shapes import Shapes
 
 _SHARES = (0.04, 0.1, 0.2, 0.35)  # of the most noise that the data can hold
 
@@ -36,7 +36,7 @@ def fits_better_without_noise(review: Review) -> bool:
         for share in _SHARES:
             # A small data set can hold little noise, by chance, and then gives up less.
             amounts = np.minimum(share * rooms[0], 0.7 * np.array(rooms))
-            sets = tuple(map(DataSet.without_noise, pool.as_told, amounts))
+            sets = tuple(map(_without_noise, pool.as_told, amounts))
             rival = _searched(Pool(sets, pool.level, pool.uncut), model, flat)
             if (price := rival.gaussian_price) < to_beat or price > last + pool.critical:
                 return price < to_beat
@@ -49,5 +49,12 @@ def _room(data: DataSet) -> float:
     return float(np.linalg.eigvalsh(data.covariance[varies][:, varies]).min(initial=1).clip(min=0))
 
 
-def _searched(pool: Pool, model: Model, shapes: Shapes) -> Review:
+def _searched(pool: Pool, model: LinearModel, shapes: Shapes) -> Review:
     return Review(support.searched(Optimum(Likelihood(pool, model, shapes), model)))
+
+
+def _without_noise(data: DataSet, variance: float) -> DataSet:
+    """The moments, had each variable that varies been measured with this much less noise."""
+    less = replace(data)
+    vars(less)["covariance"] = data.covariance - variance * np.diag(data.covariance.diagonal() > 0)
+    return less

@@ -6,17 +6,17 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from cyclex.study.ica.calibrated.restricted import Mask
 from cyclex.study.ica.joint import labels, support
-from cyclex.study.ica.joint.likelihood import Likelihood
-from cyclex.study.ica.joint.model import Model
-from cyclex.study.ica.joint.optimum import Optimum
-from cyclex.study.ica.joint.pool import Pool
 from cyclex.study.ica.joint.review import CLEARLY, Review
 from cyclex.study.ica.joint.search import labelled, reopened, settled
-from cyclex.study.ica.joint.shapes import read_shapes
-from cyclex.study.ica.llc import solve_row
 from cyclex.study.ica.protocol import IcaError
+from cyclex.study.inference.likelihood.model import LinearModel
+from cyclex.study.inference.likelihood.optimum import Optimum
+from cyclex.study.inference.likelihood.pool import Pool
+from cyclex.study.inference.likelihood.pooled import Likelihood
+from cyclex.study.inference.likelihood.shapes import read_shapes
+from cyclex.study.inference.total_effects import solve_row
+from cyclex.study.numerics.arrays import Mask
 
 _ROUNDS = 3
 _MOST_EXCUSED = 2  # rows in one experiment
@@ -25,7 +25,7 @@ _FEW_LINKED = 6  # rows; if more than these and half of all seem confounded, som
 
 class Repair(NamedTuple):
     pool: Pool
-    model: Model
+    model: LinearModel
     loose: Mask | None = None  # rows to reopen
     afresh: bool = False
     must_cure: bool = False  # blaming an experiment is no use if the rest still fails
@@ -37,7 +37,7 @@ class Repair(NamedTuple):
         return settled(pool, model)
 
 
-def best_model(pool: Pool, start: Model, loose: Mask) -> Review:
+def best_model(pool: Pool, start: LinearModel, loose: Mask) -> Review:
     """`loose` marks the rows that the data before the last experiment left open."""
     try:
         best = Repair(pool, start, loose).made()
@@ -66,7 +66,7 @@ def _is_plain(review: Review) -> bool:
     return not (review.model.links.any() or review.model.excused.any() or review.pool.uncut)
 
 
-def _repairs(best: Review, start: Model, loose: Mask | None) -> Iterator[Repair]:
+def _repairs(best: Review, start: LinearModel, loose: Mask | None) -> Iterator[Repair]:
     """The plainest come first. `start` has not been bent to fit the last experiment.
     Only the first round has `loose`, and tries the costly ones."""
     pool, model, first = best.pool, best.model, loose is not None
@@ -113,7 +113,7 @@ def _suspect_pairs(best: Review) -> Iterator[Mask]:
             yield contradicted
 
 
-def _excuses(best: Review, start: Model) -> Iterator[Repair]:
+def _excuses(best: Review, start: LinearModel) -> Iterator[Repair]:
     """The worst experiment may have changed another row too, or not have cut its targets off."""
     pool = best.pool
     if len(pool.sets) == 1:
@@ -132,12 +132,12 @@ def _excuses(best: Review, start: Model) -> Iterator[Repair]:
         yield Repair(pool.with_uncut(pool.uncut | {k}), start, must_cure=True)
 
 
-def _from_total_effects(pool: Pool) -> Model:
+def _from_total_effects(pool: Pool) -> LinearModel:
     """With every pair tried, LLC gives the rows, and their residuals show what is confounded."""
     size = pool.size
     rows = np.array([solve_row(pool.sets, variable)[0] for variable in range(size)])
     everything = np.ones((size, size), dtype=bool)
-    model = Model(rows, everything, ~np.eye(size, dtype=bool), np.zeros_like(pool.targets))
+    model = LinearModel(rows, everything, ~np.eye(size, dtype=bool), np.zeros_like(pool.targets))
     dense = Optimum(Likelihood(pool, model, read_shapes(pool, model)), model, roughly=True)
     best = support.searched(support.thinned(dense))
     return replace(best.model, links=Review(best).confounded)

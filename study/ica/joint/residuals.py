@@ -3,10 +3,9 @@
 from functools import cached_property
 
 import numpy as np
-from cyclex.study.ica.calibrated.whitening import Singles
-from cyclex.study.ica.joint.optimum import Optimum
-from cyclex.study.ica.joint.shapes import standardised
-from cyclex.study.numerics.arrays import Floats
+from cyclex.study.inference.likelihood.optimum import Optimum
+from cyclex.study.inference.likelihood.shapes import standardised
+from cyclex.study.numerics.arrays import Floats, Singles
 
 
 class Residuals:

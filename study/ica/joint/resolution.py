@@ -1,9 +1,8 @@
 """What the data settle: which rows they tell apart, and which share a hidden cause."""
 
 import numpy as np
-from cyclex.study.ica.calibrated.restricted import Mask
 from cyclex.study.ica.joint.residuals import Residuals
-from cyclex.study.numerics.arrays import Floats
+from cyclex.study.numerics.arrays import Floats, Mask
 
 _WIDEST_TURN = 0.1  # a standard error, in radians, of the angle between two sources
 _SHAPE_CREDIT = 0.25  # learnt scores flatter their own information, and experiments do not

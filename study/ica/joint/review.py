@@ -3,13 +3,13 @@
 from functools import cached_property
 
 import numpy as np
-from cyclex.study.ica.calibrated import assumptions, hidden, scores
-from cyclex.study.ica.calibrated.restricted import Mask
 from cyclex.study.ica.joint import resolution
-from cyclex.study.ica.joint.optimum import Optimum
 from cyclex.study.ica.joint.residuals import Residuals
-from cyclex.study.numerics.arrays import Floats
-from scipy.special import chdtri, ndtri
+from cyclex.study.inference.diagnostics import hidden_causes, independence, measurement_noise
+from cyclex.study.inference.likelihood.optimum import Optimum
+from cyclex.study.inference.noise import scores
+from cyclex.study.numerics.arrays import Floats, Mask
+from scipy.special import chdtri
 
 CLEARLY = 1.3  # a strain; repairs are tried from 1, which valid data pass now and then
 # Prices, in edges. A hidden cause or a side effect must explain clearly more than an edge would.
@@ -46,9 +46,8 @@ class Review(Residuals):
     def dependence(self) -> Floats:
         """The strain of each pair of lone rows, from curves of their residuals."""
         joined = self.model.support | self.model.support.T
-        aimed = hidden.common_causes(self.sources, joined)
-        aimed = aimed / -ndtri(self._level / max(1, int(np.count_nonzero(aimed))))
-        general = assumptions.dependence(self.sources, self._level)
+        aimed = hidden_causes.evidence(self.sources, joined, self._level)
+        general = independence.dependence(self.sources, self._level)
         return np.maximum(general, np.maximum(aimed, aimed.T)) * np.outer(self.lone, self.lone)
 
     @cached_property
@@ -56,10 +55,8 @@ class Review(Residuals):
         """Whether the lone rows' residuals share noise, as errors of measurement make them."""
         if len(sources := self.sources[self.lone]) < 2:
             return False
-        evidence = hidden.measurement_noise(
-            self.units[0, self.lone], sources, scores.learn(sources)
-        )
-        return bool(evidence > -ndtri(self.pool.level / 2))
+        rows, learnt = self.units[0, self.lone], scores.learn(sources)
+        return any(measurement_noise.check(rows, sources, learnt, self.pool.level))
 
     @cached_property
     def pair_strains(self) -> Floats:

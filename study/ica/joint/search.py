@@ -1,14 +1,14 @@
 """From a rough model to the best one nearby."""
 
 import numpy as np
-from cyclex.study.ica.calibrated.restricted import Mask
 from cyclex.study.ica.joint import labels, support
-from cyclex.study.ica.joint.likelihood import Likelihood
-from cyclex.study.ica.joint.model import Model
-from cyclex.study.ica.joint.optimum import Optimum
-from cyclex.study.ica.joint.pool import Pool
 from cyclex.study.ica.joint.review import Review
-from cyclex.study.ica.joint.shapes import Shapes, read_shapes
+from cyclex.study.inference.likelihood.model import LinearModel
+from cyclex.study.inference.likelihood.optimum import Optimum
+from cyclex.study.inference.likelihood.pool import Pool
+from cyclex.study.inference.likelihood.pooled import Likelihood
+from cyclex.study.inference.likelihood.shapes import Shapes, read_shapes
+from cyclex.study.numerics.arrays import Mask
 
 _READINGS = 8  # of the samples, for one model
 _DENSE_READINGS = 3
@@ -16,7 +16,7 @@ _FIRMLY = 1e4  # a target's weight in the turn, beside that of a variable that w
 _STILL = 2.0  # in χ²: a fall so small that another reading would change nothing
 
 
-def settled(pool: Pool, model: Model) -> Review:
+def settled(pool: Pool, model: LinearModel) -> Review:
     """In turn: learn the noise's shapes, label the rows, and choose and fit their entries."""
     for _ in range(_READINGS):
         model, shapes = labelled(pool, model)
@@ -29,7 +29,7 @@ def settled(pool: Pool, model: Model) -> Review:
     return Review(best)
 
 
-def reopened(pool: Pool, model: Model, rows: Mask, afresh: bool = False) -> Model:
+def reopened(pool: Pool, model: LinearModel, rows: Mask, afresh: bool = False) -> LinearModel:
     """Free every entry of these rows, fit, and prune: a leap that single moves cannot make.
 
     With `afresh`, Gaussian rows also forget what soft or clamped experiments made of them.
@@ -53,7 +53,7 @@ def reopened(pool: Pool, model: Model, rows: Mask, afresh: bool = False) -> Mode
     return support.thinned(best).model
 
 
-def labelled(pool: Pool, model: Model) -> tuple[Model, Shapes]:
+def labelled(pool: Pool, model: LinearModel) -> tuple[LinearModel, Shapes]:
     shapes = read_shapes(pool, model)
     order = labels.best_order(pool, model, labels.ownership(pool, model, shapes))
     if np.array_equal(order, np.arange(pool.size)):
@@ -62,7 +62,7 @@ def labelled(pool: Pool, model: Model) -> tuple[Model, Shapes]:
     return model, read_shapes(pool, model)
 
 
-def _upright(pool: Pool, model: Model, gaussian: Mask) -> Model:
+def _upright(pool: Pool, model: LinearModel, gaussian: Mask) -> LinearModel:
     """Gaussian rows fit the observations equally well however they are turned. Turn them so that
     a target moves only its own, and the rest are symmetric. If some turn leaves no edge among the
     rest, it is this one."""

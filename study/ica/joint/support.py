@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from cyclex.study.ica.calibrated.restricted import Mask
-from cyclex.study.ica.joint.model import Model
-from cyclex.study.ica.joint.optimum import Optimum
-from cyclex.study.numerics.arrays import Floats
+from cyclex.study.inference.likelihood.model import LinearModel
+from cyclex.study.inference.likelihood.optimum import Optimum
+from cyclex.study.numerics.arrays import Floats, Mask
 
 _MOVES_PER_VARIABLE = 6
 _TRIED = 3  # of each kind of move, as the quadratic can mislead
@@ -64,7 +63,7 @@ def exchanges(at: Optimum, count: int) -> list[Exchange]:
     ]
 
 
-def exchanged(at: Optimum, exchange: Exchange) -> Model:
+def exchanged(at: Optimum, exchange: Exchange) -> LinearModel:
     """The model after an exchange, at the quadratic's optimum."""
     values, variances = at.newcomers
     new, old = exchange.added, int(at.inside.searchsorted(exchange.dropped))
@@ -79,7 +78,7 @@ def exchanged(at: Optimum, exchange: Exchange) -> Model:
     return at.model.on(support, rows)
 
 
-def _proposals(at: Optimum) -> Iterator[Model]:
+def _proposals(at: Optimum) -> Iterator[LinearModel]:
     critical, model = at.likelihood.pool.critical, at.model
     yield _pruned(at, critical)
     yield _pruned(at, critical, most=1)
@@ -99,7 +98,7 @@ def _proposals(at: Optimum) -> Iterator[Model]:
     yield from _turns(at)
 
 
-def _turns(at: Optimum) -> Iterator[Model]:
+def _turns(at: Optimum) -> Iterator[LinearModel]:
     """Two Gaussian rows can be turned into each other at no cost in the observations. Try each
     angle that removes an edge between them, if it seems to leave fewer entries."""
     model, pool = at.model, at.likelihood.pool
@@ -115,7 +114,7 @@ def _turns(at: Optimum) -> Iterator[Model]:
             yield model.on(support, rows)
 
 
-def _pruned(at: Optimum, critical: float, most: int | None = None) -> Model:
+def _pruned(at: Optimum, critical: float, most: int | None = None) -> LinearModel:
     """Drop the weakest entry, and again: each zero sharpens the tests of the others."""
     entries, variances = at.entries, at.covariance.diagonal().copy()
     free, kept = ~_is_diagonal(at), np.ones(len(entries), dtype=bool)

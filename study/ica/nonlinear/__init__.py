@@ -4,20 +4,20 @@ Neither the shapes nor the noise laws are known. Both are fitted, by one likelih
 observations and every experiment, and the graph is searched for anew after each.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from cyclex.study.equivalence.members import EquivalenceClass
-from cyclex.study.ica.curvature import MOST_VARIABLES
 from cyclex.study.ica.nonlinear.curves import Curve, curves_of
 from cyclex.study.ica.nonlinear.doubts import doubts
 from cyclex.study.ica.nonlinear.learning import learn
 from cyclex.study.ica.nonlinear.models import Model
 from cyclex.study.ica.nonlinear.moves import uncut_loops
-from cyclex.study.ica.nonlinear.records import Records, fewest_samples
-from cyclex.study.ica.protocol import Experiment, Fit, Mode, Options, Targets
-from cyclex.study.numerics.arrays import Floats
+from cyclex.study.ica.nonlinear.records import MOST_VARIABLES, Records, fewest_samples
+from cyclex.study.ica.protocol import Experiment, Fit, Mode, Needs, Options
+from cyclex.study.inference.diagnostics import Diagnostic, Kind
 from cyclex.study.numerics.matrices import sample_matrix
 
 _LEAST_SLOPE = 1e-6  # an edge whose best straight line is flat is still an edge
@@ -41,40 +41,39 @@ class Additive(Fit):
         self.candidates = EquivalenceClass(np.eye(len(weights)) - weights)
         for target in sorted(self._set):
             self.candidates = self.candidates.given(target, target)
+        self.needs = self._needs()
 
     def after(self, experiment: Experiment) -> "Additive":
         records = self._records.with_experiment(experiment.targets, experiment.collect())
         return Additive(records, self._model)
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        warnings = [doubt.warning for doubt in self._doubts]
+    def diagnostics(self, candidates: EquivalenceClass) -> Iterator[Diagnostic]:
+        for doubt in self._doubts:
+            yield Diagnostic.about(Kind.DEPENDENCE, list(doubt.effects), doubt.warning)
         if wild := self._records.wild_samples:
-            warnings.append(f"Samples that lie far beyond all others were left out: {wild}.")
-        return tuple(warnings)
-
-    def doubts(self, candidates: EquivalenceClass) -> tuple[str, ...]:
-        if all(own in candidates.rows_for(own) for own in range(candidates.variables)):
-            return ()
-        return ("What is known rules out the best model. Its loops were reversed, not refitted.",)
+            text = f"Samples that lie far beyond all others were left out: {wild}."
+            yield Diagnostic(Kind.OUTLIERS, (), text)
+        if not all(own in candidates.rows_for(own) for own in range(candidates.variables)):
+            text = "What is known rules out the best model. Its loops were reversed, not refitted."
+            yield Diagnostic(Kind.CONTRADICTION, (), text)
 
     @property
-    def unresolved(self) -> tuple[int, ...]:
+    def estimate(self) -> None:
+        return None
+
+    def _needs(self) -> Needs:
         still_open = (doubt for doubt in self._doubts if not self._set.issuperset(doubt.targets))
-        return tuple(sorted({variable for doubt in still_open for variable in doubt.effects}))
-
-    def priorities(self) -> Floats:
-        edges = self._model.edges
-        return edges.sum(axis=0) + edges.sum(axis=1) / len(edges)
-
-    def worth_beside(self, targets: Targets) -> Floats:
-        worth = np.zeros(self.candidates.variables)
-        needs = [(doubt.targets, doubt.worth) for doubt in self._doubts]
-        needs += [(tuple(loop), _LOOP_WORTH) for loop in uncut_loops(self._model)]
-        for variables, value in needs:
-            if set(variables).isdisjoint(targets):
-                worth[list(set(variables) - self._set)] += value
-        return np.where(worth > 0, worth + self.priorities() / 100, -np.inf)
+        unresolved = tuple(sorted({variable for doubt in still_open for variable in doubt.effects}))
+        edges, pairs = self._model.edges, np.zeros(self._model.edges.shape)
+        checks = edges.sum(axis=0) + edges.sum(axis=1) / len(edges)
+        wanted = [(doubt.targets, doubt.worth) for doubt in self._doubts]
+        wanted += [(tuple(loop), _LOOP_WORTH) for loop in uncut_loops(self._model)]
+        for variables, worth in wanted:
+            pairs[np.ix_(list(variables), list(set(variables) - self._set))] += worth / max(
+                1, len(variables)
+            )
+        pairs += np.diag(pairs.any(axis=0) * checks / 100)
+        return Needs(unresolved, pairs, checks=checks)
 
     @cached_property
     def curves(self) -> list[Curve]:

@@ -10,8 +10,8 @@ import numpy as np
 from cyclex.study.ica.nonlinear.bases import KNOTS, TERMS
 from cyclex.study.ica.nonlinear.jacobians import Jacobians
 from cyclex.study.ica.nonlinear.kernels import spread_pairs
-from cyclex.study.ica.nonlinear.noise import NoiseLaw
 from cyclex.study.ica.nonlinear.pool import Pool
+from cyclex.study.inference.noise.density import NoiseDensity
 from cyclex.study.numerics.arrays import Floats
 
 _NOISE_KNOTS = 24
@@ -38,7 +38,7 @@ class Likelihood:
         self._pool, self._variables, self._blurred = pool, list(variables), blurred
         self.coefficients = coefficients
         self.laws = [
-            NoiseLaw(pool.residuals(variable, own), pool.holds[variable], blurred)
+            NoiseDensity(pool.residuals(variable, own), pool.holds[variable], blurred)
             for variable, own in zip(self._variables, coefficients, strict=True)
         ]
         self.value = sum(

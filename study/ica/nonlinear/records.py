@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from cyclex.study.ica.calibrated.whitening import finite_columns, whiten
-from cyclex.study.ica.curvature import MOST_VARIABLES
 from cyclex.study.ica.nonlinear.blemishes import is_wild, rounding_steps
 from cyclex.study.ica.nonlinear.pool import DataSet, Pool
-from cyclex.study.ica.protocol import FEWEST_EXPERIMENT_SAMPLES, IcaError, Options, Targets
+from cyclex.study.ica.protocol import IcaError, Options, Targets
+from cyclex.study.inference import data as validator
+from cyclex.study.inference.whitening import whiten
 from cyclex.study.numerics.arrays import Floats
 
+MOST_VARIABLES = 12
 _MOST_SAMPLES = 20_000  # of a data set, beyond which a random choice is used
 _FARTHEST = 1e5  # standard deviations
 
@@ -42,14 +43,17 @@ class Records:
                 f"{samples}: collect more, or choose fewer columns"
             )
         tame = observed[~is_wild(observed)]
-        whitened = whiten(tame, options.names)  # it refuses constant and collinear columns
-        return cls(options, whitened.mean, whitened.scale, rounding_steps(tame))._with((), observed)
+        valid = validator.DataSet.observed(tame, options)
+        whiten(valid, options.names)  # it refuses collinear columns
+        return cls(options, valid.mean * valid.scale, valid.scale, rounding_steps(tame))._with(
+            (), observed
+        )
 
     def with_experiment(self, targets: Targets, data: Any) -> "Records":
-        columns, low, high = finite_columns(data, self.options.names, "an experiment")
-        if columns.shape[1] < FEWEST_EXPERIMENT_SAMPLES:
+        columns, low, high = validator._finite_columns(data, self.options.names, "an experiment")
+        if columns.shape[1] < validator.FEWEST_POOLED_SAMPLES:
             raise IcaError(
-                f"an experiment needs {FEWEST_EXPERIMENT_SAMPLES} samples, not {len(data)}"
+                f"an experiment needs {validator.FEWEST_POOLED_SAMPLES} samples, not {len(data)}"
             )
         if (np.maximum(high - self.mean, self.mean - low) > _FARTHEST * self.scale).any():
             raise IcaError("an experiment lies far outside the observations: check its units")

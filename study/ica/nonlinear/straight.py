@@ -5,12 +5,12 @@ ICA finds strong and unstable linear loops at once, which a climb from weak effe
 
 import numpy as np
 from cyclex.study.ica import calibrated
-from cyclex.study.ica.curvature import curvature_warnings
 from cyclex.study.ica.nonlinear.bases import TERMS
 from cyclex.study.ica.nonlinear.models import Sketch
 from cyclex.study.ica.nonlinear.pool import Pool
 from cyclex.study.ica.nonlinear.records import Records
 from cyclex.study.ica.protocol import Experiment, IcaError, Options
+from cyclex.study.inference.diagnostics import linearity
 
 
 def straight_start(records: Records, pool: Pool) -> Sketch | None:
@@ -20,7 +20,7 @@ def straight_start(records: Records, pool: Pool) -> Sketch | None:
     try:
         fit = calibrated.MODE.fit(observed, options)
         rows = np.eye(pool.variables) - fit.candidates.weights(next(fit.candidates.members()))
-        if curvature_warnings(observed, rows, options.names, options.error_level):
+        if any(linearity.check(observed, rows, options.names, options.error_level)):
             return None
         for targets, samples in experiments:
             fit = fit.after(Experiment(targets, samples.view))

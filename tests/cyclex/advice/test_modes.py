@@ -4,11 +4,14 @@ import copy
 import json
 import pickle
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from cyclex.study.equivalence.members import EquivalenceClass
-from cyclex.study.ica.protocol import Claims, Fit, Mode
+from cyclex.study.ica import calibrated
+from cyclex.study.ica.protocol import Fit, Mode, Needs, Options
+from cyclex.study.inference.intervals import Intervals
 
 from cyclex.advice import advise, learning
 from cyclex.advice.edges import Edge
@@ -19,15 +22,25 @@ DATA = np.random.default_rng(0).laplace(size=(300, 3)) @ np.linalg.inv(np.eye(3)
 
 
 class Told(Fit):
-    candidates = EquivalenceClass(np.eye(3) - CHAIN)
-    confounded = ((2, 0),)
+    candidates, needs = EquivalenceClass(np.eye(3) - CHAIN), Needs()
 
-    def claims(self, candidates):
-        return Claims(CHAIN - 0.125, CHAIN + 0.125, 0.07)
+    def after(self, experiment):
+        return self
+
+    def diagnostics(self, candidates):
+        return ()
+
+    @property
+    def estimate(self):
+        fit = calibrated.fit(DATA, Options(0, "abc"))
+        estimate = replace(fit.estimate, confounded=((2, 0),))
+        intervals = Intervals(CHAIN - 0.125, CHAIN + 0.125, 0.07)
+        vars(estimate)["bounds"] = SimpleNamespace(intervals=lambda _: intervals)
+        return estimate
 
 
 class Unsure(Told):
-    unresolved = (2,)
+    needs = Needs(unresolved=(2,))
 
 
 @pytest.fixture

@@ -1,8 +1,10 @@
 """Small linear systems, simulated without the product's generator."""
 
 import numpy as np
-from cyclex.study.ica.calibrated import unmix
+from cyclex.study.ica.calibrated import Calibrated
 from cyclex.study.ica.protocol import Options
+from cyclex.study.inference.data import DataSet
+from cyclex.study.inference.whitening import whiten
 
 SOURCES = (
     lambda rng, size: rng.uniform(-1.7, 1.7, size),
@@ -42,7 +44,17 @@ def sample(weights, samples=3000, seed=0):
 
 def fitted(observed, **options):
     names = [f"x{variable}" for variable in range(observed.shape[1])]
-    return unmix(observed, Options(seed=0, names=names, **options))
+    return Calibrated(observed, Options(seed=0, names=names, **options))
+
+
+def warnings_of(unmixing):
+    return [each.text for each in unmixing._of_observations]
+
+
+def whitened(observed):
+    names = [f"x{variable}" for variable in range(observed.shape[1])]
+    data = DataSet.observed(observed, Options(0, names))
+    return whiten(data, names), data.scale
 
 
 def row_of_each_variable(unmixing, weights):

@@ -1,15 +1,24 @@
 import numpy as np
 import pytest
-from cyclex.study.ica import calibrated
-from cyclex.study.ica.calibrated import scores, stepwise, support
-from cyclex.study.ica.calibrated.restricted import Restricted
-from cyclex.study.ica.calibrated.separation import Separation
-from cyclex.study.ica.calibrated.whitening import whiten
 from cyclex.study.ica.protocol import IcaError
+from cyclex.study.inference import observations, sparse_ica
+from cyclex.study.inference.likelihood.single import SingleQuadratic
+from cyclex.study.inference.noise import scores
+from cyclex.study.inference.selection import elimination
+from cyclex.study.inference.separation import Separation
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.study.ica.linear_systems import LOOPS, estimate, fitted, noise, sample, solve
+from tests.study.ica.linear_systems import (
+    LOOPS,
+    estimate,
+    fitted,
+    noise,
+    sample,
+    solve,
+    warnings_of,
+    whitened,
+)
 
 
 def assert_recovers(weights, observed, tolerance=0.15):
@@ -20,7 +29,7 @@ def assert_recovers(weights, observed, tolerance=0.15):
 
 def test_recovers_loops_without_a_warning():
     assert_recovers(LOOPS, sample(LOOPS))
-    assert fitted(sample(LOOPS)).warnings == ()
+    assert warnings_of(fitted(sample(LOOPS))) == []
 
 
 def test_finds_weak_edges_beside_strong_ones():
@@ -38,7 +47,7 @@ def test_one_gaussian_source_is_allowed():
     drive = noise(6, 5000, seed=1)
     drive[:, 2] = np.random.default_rng(2).standard_normal(5000)
     assert_recovers(LOOPS, solve(LOOPS, drive))
-    assert fitted(solve(LOOPS, drive)).warnings == ()
+    assert warnings_of(fitted(solve(LOOPS, drive))) == []
 
 
 def test_a_single_variable():
@@ -77,14 +86,14 @@ def test_fisher_information_of_known_laws():
 
 def test_predicted_effect_of_freeing_an_entry_is_that_of_a_refit():
     observed = sample(LOOPS)
-    data = whiten(observed, "abcdef")
-    at = Separation.at((np.eye(6) - LOOPS) * data.scale @ data.colouring, data.white)
+    data, scale = whitened(observed)
+    at = Separation.at((np.eye(6) - LOOPS) * scale @ data.colouring, data.white)
     narrow = np.eye(6) != LOOPS
-    model = Restricted(at, data.colouring, narrow).row_model(1)
+    model = SingleQuadratic(at, data.colouring, narrow).row_estimates(1)
     for place, column in enumerate(np.flatnonzero(~narrow[1])):
         wide = narrow.copy()
         wide[1, column] = True
-        refit = Restricted(at, data.colouring, wide).rows[1]
+        refit = SingleQuadratic(at, data.colouring, wide).rows[1]
         assert refit[column] == pytest.approx(model.new_entries[place])
         moved = model.entries - model.takeover[place] * model.new_entries[place]
         np.testing.assert_allclose(refit[narrow[1]], moved)
@@ -94,14 +103,14 @@ def test_elimination_costs_the_joint_wald_statistic():
     rng = np.random.default_rng(0)
     errors = rng.normal(size=(6, 6))
     entries = errors @ rng.normal(size=6) + [50, 0, 0, 80, 0, 0]
-    gone, rise = stepwise.eliminate(entries, errors, np.ones(6, bool), 12.0)
+    gone, rise = elimination.eliminate(entries, errors, np.ones(6, bool), 12.0)
     assert gone.tolist() == [False, True, True, False, True, True]
     covariance = errors[gone] @ errors[gone].T
     assert rise == pytest.approx(entries[gone] @ np.linalg.solve(covariance, entries[gone]))
 
 
 def test_a_wrong_first_support_is_mended(monkeypatch):
-    pruned = support.pruned
+    pruned = sparse_ica.pruned
 
     def with_a_stand_in(*arguments):
         kept = pruned(*arguments)
@@ -109,7 +118,7 @@ def test_a_wrong_first_support_is_mended(monkeypatch):
         kept[row, [2, 3]] = True, False
         return kept
 
-    monkeypatch.setattr(support, "pruned", with_a_stand_in)
+    monkeypatch.setattr(sparse_ica, "pruned", with_a_stand_in)
     assert_recovers(LOOPS, sample(LOOPS))
 
 
@@ -141,11 +150,11 @@ def flawed(flaw, samples, seed):
 )
 def test_failed_assumptions_are_named(flaw, samples, words):
     for seed in range(5):
-        assert words in " ".join(fitted(flawed(flaw, samples, seed)).warnings)
+        assert words in " ".join(warnings_of(fitted(flawed(flaw, samples, seed))))
 
 
 def test_valid_data_rarely_draw_a_warning():
-    assert sum(bool(fitted(sample(LOOPS, 2000, seed)).warnings) for seed in range(100)) <= 2
+    assert sum(bool(warnings_of(fitted(sample(LOOPS, 2000, seed)))) for seed in range(100)) <= 2
 
 
 def test_wrong_graphs_from_few_rows_come_with_a_warning():
@@ -154,27 +163,23 @@ def test_wrong_graphs_from_few_rows_come_with_a_warning():
     truth = {tuple(row) for row in np.eye(5) != chain}
     wrong = [fit for fit in fits if {tuple(row) for row in fit.rows != 0} != truth]
     assert wrong
-    assert all(fit.warnings for fit in wrong)
+    assert all(warnings_of(fit) for fit in wrong)
 
 
 def test_a_start_that_breaks_down_is_retried(monkeypatch):
-    separate = calibrated.separate
+    def fails(*_):
+        raise np.linalg.LinAlgError
 
-    def fails_at_first(white, rng, quick, colouring):
-        if quick:
-            raise np.linalg.LinAlgError
-        return separate(white, rng)
-
-    monkeypatch.setattr(calibrated, "separate", fails_at_first)
+    monkeypatch.setattr(observations, "separate", fails)
     assert_recovers(LOOPS, sample(LOOPS))
-    monkeypatch.setattr(calibrated, "separate", lambda *_: np.linalg.inv([[0.0]]))
+    monkeypatch.setattr(sparse_ica, "separate", fails)
     with pytest.raises(IcaError, match="every start"):
         fitted(sample(LOOPS))
 
 
 def test_non_convergence_is_reported(monkeypatch):
-    monkeypatch.setattr(support, "_STEPS", 1)
-    assert "did not converge" in fitted(sample(LOOPS)).warnings[-1]
+    monkeypatch.setattr(sparse_ica, "_STEPS", 1)
+    assert "did not converge" in warnings_of(fitted(sample(LOOPS)))[-1]
 
 
 @pytest.mark.parametrize(

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from cyclex.study.equivalence.members import EquivalenceClass
 from cyclex.study.ica import calibrated
-from cyclex.study.ica.calibrated import hidden, pruning, support
-from cyclex.study.ica.calibrated.restricted import Restricted
-from cyclex.study.ica.calibrated.separation import Separation, separate
-from cyclex.study.ica.calibrated.whitening import whiten
 from cyclex.study.ica.protocol import IcaError, Options
+from cyclex.study.inference import sparse_ica
+from cyclex.study.inference.diagnostics import hidden_causes, measurement_noise
+from cyclex.study.inference.likelihood.single import SingleQuadratic
+from cyclex.study.inference.selection import pruning
+from cyclex.study.inference.separation import Separation, separate
 from scipy.special import chdtri
 
 import cyclex
@@ -20,7 +21,9 @@ from tests.study.ica.linear_systems import (
     row_of_each_variable,
     sample,
     solve,
+    warnings_of,
     weights_of,
+    whitened,
 )
 
 
@@ -44,7 +47,7 @@ def test_an_interval_is_that_of_least_squares_where_both_apply():
     rng, count = np.random.default_rng(0), 5000
     cause = rng.choice([-100.0, 100.0], count)
     unmixing = fitted(np.column_stack([cause, 0.005 * cause + rng.standard_normal(count)]))
-    claims = unmixing.claims(EquivalenceClass(unmixing.rows))
+    claims = unmixing.estimate.bounds.intervals(EquivalenceClass(unmixing.rows))
     margin = np.sqrt(chdtri(1, 0.01 / 4) / count) / 100
     assert claims.high[1, 0] - claims.low[1, 0] == pytest.approx(2 * margin, rel=0.1)
     assert claims.low[1, 0] < 0.005 < claims.high[1, 0]
@@ -56,10 +59,10 @@ def test_claims_hold_although_weak_edges_are_missed(law, samples):
     for seed in range(40):
         lab = stable(seed, noise=law, samples=samples)
         observed, truth = lab.observe(), lab.weights
-        if (unmixing := fitted(observed)).warnings:
+        if warnings_of(unmixing := fitted(observed)):
             continue
         candidates, spreads = settled(unmixing, truth), observed.std(axis=0)
-        claims, listed = unmixing.claims(candidates), candidates.weights() != 0
+        claims, listed = unmixing.estimate.bounds.intervals(candidates), candidates.weights() != 0
         too_large = np.abs(truth) * spreads / spreads[:, None] > claims.absent_below
         broken += np.where(listed, (truth < claims.low) | (truth > claims.high), too_large).any()
         wrong, quiet = wrong + (listed != (truth != 0)).any(), quiet + 1
@@ -72,7 +75,10 @@ def test_claims_follow_the_units():
     observed, units = sample(LOOPS), 10.0 ** np.array([-100, 3, 0, 7, 100, -2])
     plain, scaled = fitted(observed), fitted(observed * units)
     candidates = settled(plain, LOOPS)
-    first, second = plain.claims(candidates), scaled.claims(candidates)
+    first, second = (
+        plain.estimate.bounds.intervals(candidates),
+        scaled.estimate.bounds.intervals(candidates),
+    )
     np.testing.assert_allclose(second.low * units / units[:, None], first.low, rtol=1e-4)
     assert second.absent_below == pytest.approx(first.absent_below, rel=1e-4)
 
@@ -80,7 +86,14 @@ def test_claims_follow_the_units():
 def test_nothing_is_claimed_of_a_variable_whose_row_is_open():
     unmixing = fitted(sample(LOOPS))
     candidates = EquivalenceClass(unmixing.rows).given(4, row_of_each_variable(unmixing, LOOPS)[4])
-    assert unmixing.claims(candidates).high.any(axis=1).tolist() == [0, 0, 0, 0, 1, 1]
+    assert unmixing.estimate.bounds.intervals(candidates).high.any(axis=1).tolist() == [
+        0,
+        0,
+        0,
+        0,
+        1,
+        1,
+    ]
 
 
 def test_a_strong_edge_that_cannot_be_ruled_out_is_a_warning():
@@ -90,23 +103,30 @@ def test_a_strong_edge_that_cannot_be_ruled_out_is_a_warning():
     few, many = (
         calibrated.fit(solve(chain, drive[:count]), Options(0, "abc")) for count in (2000, None)
     )
-    assert few.claims(few.candidates).absent_below > 0.5 > many.claims(many.candidates).absent_below
-    assert "cannot rule out strong unlisted edges, such as c → " in few.warnings[0]
-    assert many.warnings == ()
+    assert (
+        few.estimate.bounds.intervals(few.candidates).absent_below
+        > 0.5
+        > many.estimate.bounds.intervals(many.candidates).absent_below
+    )
+    assert (
+        "cannot rule out strong unlisted edges, such as c → "
+        in next(few.diagnostics(few.candidates)).text
+    )
+    assert not list(many.diagnostics(many.candidates))
 
 
 def test_predicted_effect_on_other_rows_is_that_of_a_refit():
-    data = whiten(sample(LOOPS), "abcdef")
-    at = Separation.at((np.eye(6) - LOOPS) * data.scale @ data.colouring, data.white)
+    data, scale = whitened(sample(LOOPS))
+    at = Separation.at((np.eye(6) - LOOPS) * scale @ data.colouring, data.white)
     narrow = np.eye(6) != LOOPS
-    model = Restricted(at, data.colouring, narrow)
+    model = SingleQuadratic(at, data.colouring, narrow)
     additions = model.additions(2)
     takeover = additions.takeover(np.arange(len(additions.columns)))
     for place, column in enumerate(additions.columns):
         wide = narrow.copy()
         wide[2, column] = True
-        moved = model.entries - takeover[place] * additions.model.new_entries[place]
-        np.testing.assert_allclose(Restricted(at, data.colouring, wide).rows[narrow], moved)
+        moved = model.entries - takeover[place] * additions.row.new_entries[place]
+        np.testing.assert_allclose(SingleQuadratic(at, data.colouring, wide).rows[narrow], moved)
 
 
 @pytest.mark.parametrize("start", [[[1, 1], [0, 1]], [[1, 1], [1, 1]]], ids=["reversed", "2-cycle"])
@@ -114,7 +134,7 @@ def test_a_weak_edge_is_turned_the_right_way(monkeypatch, start):
     def wrong_start(rows, *_):
         return np.array(start, dtype=bool)[np.abs(rows).argmax(axis=1)]
 
-    monkeypatch.setattr(support, "pruned", wrong_start)
+    monkeypatch.setattr(sparse_ica, "pruned", wrong_start)
     truth = weights_of(2, {(0, 1): 0.15})
     for seed in range(10):
         unmixing = fitted(solve(truth, np.random.default_rng(seed).standard_t(5, (3000, 2))))
@@ -124,8 +144,8 @@ def test_a_weak_edge_is_turned_the_right_way(monkeypatch, start):
 def test_skewed_sources_are_separated():
     for seed in range(5):
         sources = np.random.default_rng(seed).standard_gamma(8, (1000, 10))
-        data = whiten(sources, "abcdefghij")
-        found = separate(data.white, np.random.default_rng(seed)).unmixing
+        data, _ = whitened(sources)
+        found = separate(data, np.random.default_rng(seed)).unmixing
         assert np.abs(found @ np.linalg.inv(data.colouring)).max(axis=1).min() > 0.9
 
 
@@ -139,22 +159,22 @@ def test_many_variables_with_few_samples_each(monkeypatch):
 
 
 def test_work_and_memory_are_bounded(monkeypatch):
-    monkeypatch.setattr(support, "_LEAST_WORK", 0)
-    monkeypatch.setattr(support, "_WORK_PER_PAIR", 1)
-    assert "did not converge" in fitted(sample(LOOPS)).warnings[-1]
-    monkeypatch.setattr(support, "MOST_ENTRIES", 10)
+    monkeypatch.setattr(sparse_ica, "_LEAST_WORK", 0)
+    monkeypatch.setattr(sparse_ica, "_WORK_PER_PAIR", 1)
+    assert "did not converge" in warnings_of(fitted(sample(LOOPS)))[-1]
+    monkeypatch.setattr(sparse_ica, "MOST_ENTRIES", 10)
     with pytest.raises(IcaError, match="need about 7 edges, and 6 variables may have 4"):
         fitted(sample(LOOPS))
 
 
 def test_the_aimed_tests_are_standard_normal_on_valid_data():
     drives = np.random.default_rng(0).laplace(size=(40, 2000, 6))
-    fits = [fitted(solve(LOOPS, drive)).estimate for drive in drives]
+    fits = [fitted(solve(LOOPS, drive)).fit for drive in drives]
     noises = [
-        hidden.measurement_noise(f.rows, f.separation.sources, f.separation.scores) for f in fits
+        measurement_noise.statistic(f.rows, f.separation.sources, f.separation.scores) for f in fits
     ]
     pairs = np.triu(np.ones((6, 6), bool), 1)
-    causes = [hidden.common_causes(fit.separation.sources, pairs)[pairs] for fit in fits]
+    causes = [hidden_causes.statistics(fit.separation.sources, pairs)[pairs] for fit in fits]
     for statistics in (noises, causes):
         assert abs(np.mean(statistics)) < 0.4
         assert 0.5 < np.std(statistics) < 1.3
@@ -165,7 +185,7 @@ def test_measurement_noise_is_named():
         rng = np.random.default_rng(seed)
         observed = solve(np.diag(np.full(7, 0.6), -1), rng.uniform(-1, 1, (5000, 8)))
         observed += 0.2 * observed.std(axis=0) * rng.standard_normal(observed.shape)
-        assert "seem to be measured with noise" in " ".join(fitted(observed).warnings)
+        assert "seem to be measured with noise" in " ".join(warnings_of(fitted(observed)))
 
 
 def test_a_hidden_cause_that_passes_for_an_edge_is_found():
@@ -174,7 +194,7 @@ def test_a_hidden_cause_that_passes_for_an_edge_is_found():
         rng = np.random.default_rng(seed)
         drive = rng.laplace(size=(2000, 10))
         drive[:, :2] += 0.6 * rng.laplace(size=(2000, 1))
-        named += "not independent around x0 and x1" in " ".join(fitted(drive).warnings)
+        named += "not independent around x0 and x1" in " ".join(warnings_of(fitted(drive)))
     assert named >= 8
 
 
@@ -185,5 +205,5 @@ def test_an_experiment_exposes_a_weight_that_is_off():
         for name, weights in (("truth", truth), ("claimed", claimed)):
             unmixing = fitted(sample(weights, 2000, seed))
             evidence = unmixing.examine((0,), solve(truth, noise(3, 2000, 99 + seed) * [2, 1, 1]))
-            warned[name] += bool(evidence.warnings)
+            warned[name] += bool(evidence.diagnostics)
     assert warned == {"truth": 0, "claimed": 10}

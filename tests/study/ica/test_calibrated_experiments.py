@@ -46,7 +46,7 @@ def test_the_targets_rows_are_found(kind, targets):
     evidence = unmixing.examine(targets, experiment(kind, targets))
     assert set(evidence.own) == {row_of[target] for target in targets}
     assert sorted(evidence.own + evidence.foreign) == list(range(6))
-    assert evidence.warnings == ()
+    assert evidence.diagnostics == ()
 
 
 @pytest.mark.parametrize("kind", ["randomised", "clamped", "halved"])
@@ -68,7 +68,7 @@ def test_a_weak_intervention_is_unsure():
         evidence = unmixing.examine((2,), experiment("barely weakened", [2], seed=seed + 1))
         assert evidence.own == ()
         assert set(range(6)) - set(evidence.foreign) == {row_of[2], row_of[3]}
-        assert "on x2 changed no mechanism" in evidence.warnings[0]
+        assert "on x2 changed no mechanism" in evidence.diagnostics[0].text
 
 
 def test_one_component_is_settled_while_another_stays_unsure():
@@ -77,7 +77,7 @@ def test_one_component_is_settled_while_another_stays_unsure():
     assert evidence.own == (row_of[4],)
     assert row_of[5] in evidence.foreign
     assert row_of[1] not in evidence.foreign
-    assert "left the mechanism of x1 unchanged" in evidence.warnings[0]
+    assert "left the mechanism of x1 unchanged" in evidence.diagnostics[0].text
 
 
 def test_a_failed_cut_in_a_strong_loop_does_not_name_the_other_row():
@@ -87,7 +87,7 @@ def test_a_failed_cut_in_a_strong_loop_does_not_name_the_other_row():
     for seed in range(1, 20):
         evidence = unmixing.examine((0,), sample(loop, 200, seed))
         assert evidence.own == ()
-        assert "changed no mechanism" in evidence.warnings[0]
+        assert "changed no mechanism" in evidence.diagnostics[0].text
 
 
 def test_opening_a_strong_loop_does_not_pass_estimation_error_for_change():
@@ -95,39 +95,38 @@ def test_opening_a_strong_loop_does_not_pass_estimation_error_for_change():
     unmixing = fitted(sample(ring))
     evidence = unmixing.examine((0,), experiment("randomised", [0], 20_000, weights=ring))
     assert evidence.own == (row_of_each_variable(unmixing, ring)[0],)
-    assert evidence.warnings == ()
+    assert evidence.diagnostics == ()
 
 
 def test_a_side_effect_is_reported():
     unmixing, row_of = observed()
     evidence = unmixing.examine((1,), experiment("randomised", [1, 4]))
     assert evidence.own == (row_of[1],)
-    assert "on x1 changed 2 mechanisms" in evidence.warnings[0]
+    assert "on x1 changed 2 mechanisms" in evidence.diagnostics[0].text
 
 
 def test_two_changes_in_the_targets_loop_are_unsure():
     evidence = observed()[0].examine((4,), experiment("randomised", [4, 5]))
     assert evidence.own == ()
-    assert "changed 2 mechanisms (among those of x4, x5)" in evidence.warnings[0]
+    assert "changed 2 mechanisms (among those of x4, x5)" in evidence.diagnostics[0].text
 
 
 def test_a_wrong_label_is_reported():
     evidence = observed()[0].examine((1,), experiment("randomised", [4]))
     assert evidence.own == ()
-    assert "wrong label" in evidence.warnings[0]
+    assert "wrong label" in evidence.diagnostics[0].text
 
 
 def test_a_target_that_was_only_weakened_is_reported():
     unmixing, row_of = observed()
     evidence = unmixing.examine((2,), experiment("halved", [2]))
     assert evidence.own == (row_of[2],)
-    assert "still depends on its causes" in evidence.warnings[0]
+    assert "still depends on its causes" in evidence.diagnostics[0].text
 
 
 @pytest.mark.parametrize(
     ("data", "words"),
     [
-        (np.ones((5, 6)), "at least 10 samples"),
         (np.ones((50, 4)), "6 columns"),
         (np.full((50, 6), np.nan), "missing or infinite"),
         (np.full((50, 6), 1e200), "check their units"),
@@ -182,7 +181,7 @@ def test_an_offset_alone_names_no_row():
     for seed in range(20):
         evidence = unmixing.examine((4,), sample(LOOPS, 2000, seed + 1) + offsets(0.2, seed))
         assert evidence.own == ()
-        assert "as an offset between batches would" in evidence.warnings[0]
+        assert "as an offset between batches would" in evidence.diagnostics[0].text
 
 
 def test_a_side_effect_that_only_shifts_a_mean_is_reported():
@@ -190,7 +189,7 @@ def test_a_side_effect_that_only_shifts_a_mean_is_reported():
     data = experiment("randomised", [4]) + solve(LOOPS, np.eye(6)[[0]] * 3)
     evidence = unmixing.examine((4,), data)
     assert evidence.own == (row_of[4],)
-    assert "changed 2 mechanisms" in evidence.warnings[0]
+    assert "changed 2 mechanisms" in evidence.diagnostics[0].text
 
 
 @pytest.mark.parametrize(
@@ -205,7 +204,7 @@ def test_tables_that_were_each_rescaled_are_named(rescale, words):
     unmixing = fitted(rescale(sample(LOOPS)))
     evidence = unmixing.examine((2,), rescale(experiment("randomised", [2], 200)))
     assert evidence.own == evidence.foreign == ()
-    assert f"on x2 was not used: its table was {words} by itself" in evidence.warnings[0]
+    assert f"on x2 was not used: its table was {words} by itself" in evidence.diagnostics[0].text
 
 
 def test_tables_that_were_standardised_alike_are_used():

@@ -29,7 +29,7 @@ def test_further_experiments_narrow_the_claims_which_hold():
     bench, widths = Bench(STABLE), []
     for verify in (0, "all"):
         designer, _ = bench.play(verify=verify)
-        claims = fit_of(designer).claims(designer.candidates)
+        claims = fit_of(designer).estimate.bounds.intervals(designer.candidates)
         assert ((claims.low <= STABLE) & (claims.high >= STABLE)).all()
         widths.append([(claims.high - claims.low).sum(), claims.absent_below])
     assert (np.array(widths[1]) < 0.8 * np.array(widths[0])).all()
@@ -40,7 +40,7 @@ def test_an_edge_too_weak_to_list_is_below_the_bound():
     designer, _ = bench.play()
     spreads = bench.data().std(axis=0)
     assert designer.weights()[5, 0] == 0
-    bound = fit_of(designer).claims(designer.candidates).absent_below
+    bound = fit_of(designer).estimate.bounds.intervals(designer.candidates).absent_below
     assert 0.015 * spreads[0] / spreads[5] < bound < 0.5
 
 
@@ -49,7 +49,7 @@ def test_gaussian_sources_are_unresolved_until_experiments_settle_them(targets):
     bench = Bench(STABLE, gaussian=True)
     before = Designer(bench.data(), ica="joint")
     assert not before.identified
-    assert fit_of(before).unresolved == tuple(range(6))
+    assert fit_of(before).needs.unresolved == tuple(range(6))
     designer, made = bench.play(targets=targets)
     assert bench.is_found(designer)
     assert len(made) <= (4 if targets == 1 else 3)
@@ -72,7 +72,7 @@ def test_with_every_variable_set_a_hidden_cause_is_listed(hidden, pairs, gaussia
     designer, made = bench.play(verify="all")
     assert len(made) == 6
     assert bench.is_found(designer)
-    assert list(fit_of(designer).confounded) == pairs
+    assert list(fit_of(designer).estimate.confounded) == pairs
 
 
 def test_order_units_offsets_and_noise_levels_of_batches_do_no_harm():

@@ -13,8 +13,8 @@ def test_the_weights_invert_the_total_effects():
     rows = np.linalg.inv(totals.T)
     expected = np.eye(6) - rows / rows.diagonal()[:, None]
     assert np.allclose(designer.weights(), expected * (STABLE != 0))
-    assert fit_of(designer).confounded == ((0, 4),)
-    claims = fit_of(designer).claims(designer.candidates)
+    assert fit_of(designer).estimate.confounded == ((0, 4),)
+    claims = fit_of(designer).estimate.bounds.intervals(designer.candidates)
     assert ((claims.low <= STABLE) & (claims.high >= STABLE)).all()
     assert not designer.warnings
 
@@ -34,7 +34,7 @@ def test_a_variable_is_unresolved_until_all_others_were_set():
     designer = Designer(bench.data(), ica="llc")
     for variable in range(5):
         designer.tell(variable, bench.data([variable]))
-    assert fit_of(designer).unresolved == (0, 1, 2, 3, 4)
+    assert fit_of(designer).needs.unresolved == (0, 1, 2, 3, 4)
     assert designer.suggest() == (5,)
 
 

@@ -4,8 +4,8 @@ from cyclex.study.ica.nonlinear.bases import TERMS, Basis
 from cyclex.study.ica.nonlinear.jacobians import Jacobians
 from cyclex.study.ica.nonlinear.kernels import invert
 from cyclex.study.ica.nonlinear.likelihood import Likelihood
-from cyclex.study.ica.nonlinear.noise import NoiseLaw
 from cyclex.study.ica.nonlinear.pool import DataSet, Pool
+from cyclex.study.inference.noise.density import NoiseDensity
 from scipy import stats
 
 from tests.study.ica.curved_systems import LOOP, sample
@@ -43,7 +43,7 @@ def test_terms_are_orthonormal_and_begin_with_the_line():
 @pytest.mark.parametrize("law", [stats.norm(0, 3), stats.laplace(), stats.t(3), stats.gamma(3)])
 def test_a_noises_likelihood_is_its_entropy(law):
     values = law.rvs(20_000, random_state=0)
-    learnt = NoiseLaw(values - values.mean(), np.ones(20_000, bool), blurred=False)
+    learnt = NoiseDensity(values - values.mean(), np.ones(20_000, bool), blurred=False)
     assert learnt.likelihood / 20_000 == pytest.approx(law.logpdf(values).mean(), abs=0.01)
 
 

@@ -1,0 +1,111 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from cyclex.study.ica.protocol import Options
+from cyclex.study.inference.data import DataSet
+from cyclex.study.inference.likelihood.model import LinearModel
+from cyclex.study.inference.likelihood.optimum import Optimum
+from cyclex.study.inference.likelihood.pool import Pool
+from cyclex.study.inference.likelihood.pooled import Likelihood
+from cyclex.study.inference.likelihood.shapes import read_shapes, standardised
+from cyclex.study.inference.noise import scores
+from scipy import integrate, stats
+
+from tests.study.ica.experiments import STABLE, Bench
+
+OPTIONS = Options(0, list("abcdef"))
+
+
+def problem(bench, experiments, linked=()):
+    """`experiments` are pairs of targets and how they are set. The model is the true one."""
+    sets = [DataSet.observed(bench.data(), OPTIONS)]
+    for targets, setting in experiments:
+        data = replace(bench, setting=setting).data(targets)
+        sets.append(sets[0].experiment(targets, data, replace(OPTIONS, soft=setting == "weaken")))
+    pool, links = Pool(tuple(sets), 0.01), np.zeros((6, 6), bool)
+    for first, second in linked:
+        links[first, second] = links[second, first] = True
+    rows = (np.eye(6) - bench.weights) * sets[0].scale
+    model = LinearModel(rows, rows != 0, links, np.zeros_like(pool.targets))
+    return Likelihood(pool, model, read_shapes(pool, model)), model
+
+
+def differences(function, rows, step=1e-5):
+    nudges = step * np.eye(rows.size).reshape(-1, *rows.shape)
+    return (
+        np.array([function(rows + nudge) - function(rows - nudge) for nudge in nudges]) / step / 2
+    )
+
+
+EVERY_KIND = [((1,), "random"), ((2, 4), "random"), ((3,), "clamp"), ((5,), "weaken")]
+
+
+@pytest.mark.parametrize("linked", [(), [(0, 2), (2, 5)]])
+def test_the_gradient_is_that_of_the_value(linked):
+    likelihood, model = problem(Bench(STABLE, 500), EVERY_KIND, linked)
+    assert likelihood.shapes.bent.any()
+    rows = likelihood.normalised(model.rows + 0.05 * np.random.default_rng(0).normal(size=(6, 6)))
+    gradient = likelihood.derivatives(rows, model.support).gradient
+    assert np.allclose(gradient, differences(likelihood.value, rows), rtol=1e-5, atol=1e-3)
+
+
+def test_the_shapes_slope_is_that_of_the_learnt_density_at_the_samples():
+    likelihood, model = problem(Bench(STABLE, 2000), [((2,), "random")])
+    pool, row = likelihood.pool, 1
+    pooled = np.concatenate([sources[row] for sources in standardised(pool, model.rows)])
+    grid = np.linspace(-12, 12, 48_001)
+    bend = scores.nonlinear_parts(
+        grid[None].astype(np.float32), scores.learn(pooled[None]).coefficients
+    )[0]
+    potential = integrate.cumulative_trapezoid(bend.astype(float), grid, initial=0)
+
+    def total(entries):
+        residuals = [entries @ data.columns for data in pool.sets]
+        return sum(np.interp(r / r.std(), grid, potential).sum() for r in residuals)
+
+    expected = differences(total, model.rows[row], step=1e-3)
+    assert np.allclose(likelihood.shapes.slopes[row], expected, atol=0.01 * np.abs(expected).max())
+
+
+@pytest.mark.parametrize("linked", [(), [(0, 2)]])
+def test_the_information_is_the_curvature_at_the_truth(linked):
+    bench = Bench(STABLE, 50_000, gaussian=True, hidden=tuple(linked))
+    likelihood, model = problem(bench, EVERY_KIND, linked)
+    rows, everything = likelihood.normalised(model.rows), np.ones((6, 6), bool)
+    information = likelihood.derivatives(rows, everything).information
+    for step in np.random.default_rng(0).normal(size=(8, 6, 6)) * 1e-3:
+        step -= np.vecdot(step @ likelihood.pool.covariances[0], rows)[:, None] * rows  # not scale
+        bent = sum(likelihood.value(rows + sign * step) for sign in (1, -1))
+        expected = bent - 2 * likelihood.value(rows)
+        assert step.ravel() @ information @ step.ravel() == pytest.approx(expected, rel=0.03)
+
+
+def test_gaussian_values_differ_as_those_of_the_multivariate_normal():
+    likelihood, model = problem(Bench(STABLE, 400, gaussian=True), EVERY_KIND[:2])
+
+    def exact(rows):
+        total = 0.0
+        for data in likelihood.pool.sets:
+            system, targets = rows.copy(), list(data.targets)
+            system[targets] = np.eye(6)[targets]
+            mixing = np.linalg.inv(system) * (system @ data.columns).std(axis=1)
+            total -= stats.multivariate_normal(cov=mixing @ mixing.T).logpdf(data.columns.T).sum()
+        return total
+
+    other = model.rows + 0.2 * np.random.default_rng(0).normal(size=(6, 6))
+    rise = likelihood.value(other) - likelihood.value(model.rows)
+    assert rise == pytest.approx(exact(other) - exact(model.rows), rel=1e-6)
+
+
+def test_without_loops_the_gaussian_optimum_is_least_squares(monkeypatch):
+    monkeypatch.setattr("cyclex.study.inference.likelihood.optimum._CLOSE", 1e-9)
+    bench = Bench(np.tril(STABLE), gaussian=True)
+    likelihood, model = problem(bench, [((1,), "random"), ((3,), "random")])
+    rows = Optimum(likelihood, model).model.rows
+    for variable in range(1, 6):
+        (causes,) = bench.weights[variable].nonzero()
+        free = [data.columns for data in likelihood.pool.sets if variable not in data.targets]
+        table = np.hstack([columns / (rows[variable] @ columns).std() for columns in free])
+        expected = np.linalg.lstsq(table[causes].T, table[variable])[0]
+        assert np.allclose(-rows[variable, causes] / rows[variable, variable], expected, atol=1e-6)
