@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from cyclex.study.inference.separation import separate
-from cyclex.study.inference.whitening import whiten
 from cyclex.study.inference.data import DataSet
 from cyclex.study.inference.options import Options
+from cyclex.study.inference.separation import separate
+from cyclex.study.inference.whitening import whiten
 from cyclex.study.numerics.arrays import Floats
 from cyclex.study.numerics.weight_laws import parse_law
 from cyclex.study.world.graphs import Graph, random_graph
@@ -137,7 +137,9 @@ def solvers() -> Iterator[Line]:
     picard, fastica = import_module("picard").picard, import_module("sklearn.decomposition").fastica
 
     methods: dict[str, Callable[[Any], Floats]] = {
-        "FastICA": lambda data: fastica(data.white.T.astype(float), whiten=False, random_state=0)[1],
+        "FastICA": lambda data: fastica(data.white.T.astype(float), whiten=False, random_state=0)[
+            1
+        ],
         "Picard-O": lambda data: picard(data.white.astype(float), ortho=True, **settings)[1],
         "Picard": lambda data: picard(data.white.astype(float), ortho=False, **settings)[1],
         "calibrated": lambda data: separate(data).unmixing,
@@ -151,12 +153,11 @@ def solvers() -> Iterator[Line]:
             observed = lab.observe()
             names = list(map(str, range(nodes)))
             data = whiten(DataSet.observed(observed, Options(0, names)), names)
-            white = data.white
             noise = observed @ (np.eye(nodes) - lab.weights).T
             # Solve for the true sources' weights: correlations would hold their sampling noise.
-            mixing = np.linalg.inv(white @ (noise / noise.std(axis=0)) / samples).T
+            mixing = np.linalg.inv(data.white @ (noise / noise.std(axis=0)) / samples).T
             for name, method in methods.items():
-                unmixing, milliseconds = timed(method, white)
+                unmixing, milliseconds = timed(method, data)
                 shares = np.abs(unmixing @ mixing)
                 shares /= shares.max(axis=1, keepdims=True)
                 shares[linear_sum_assignment(shares, maximize=True)] = 0

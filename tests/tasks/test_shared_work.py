@@ -36,7 +36,7 @@ def test_cells_share_the_fvs_the_data_and_the_fits_and_no_run_changes():
     with (
         counted(shared_work, "_solved") as solved,
         counted(Lab, "_answer") as drawn,
-        counted(fastica, "_whitened") as unmixed,
+        counted(fastica, "whiten") as unmixed,
     ):
         together = list(run_trials(work, 0))
     made = {(r["noise"], r["ica"], v) for runs in together for r in runs for v in r["chosen"]}
