@@ -2,7 +2,7 @@
 
 Linux only. The full disk is a tmpfs in a mount namespace of its own.
 
-python -m benchmarks.faults [KILLS] [--exhaust-memory]
+python -m benchmarks.faults [KILLS] [--exhaust-memory] [--rounds N] [--first-seed N] [--damage-only]
 """
 
 import argparse
@@ -23,6 +23,7 @@ from cyclex.tasks.runner.embedded import loopback_only, private_home
 from cyclex.tasks.store.parts import part_paths
 from ray.cluster_utils import Cluster
 
+from benchmarks.damage import damaged_rounds
 from benchmarks.timing import header, row
 from benchmarks.watched import CYCLEX
 from cyclex import load
@@ -170,8 +171,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kills", type=int, nargs="?", default=3)
     parser.add_argument("--exhaust-memory", action="store_true", help="fill this machine's, twice")
+    parser.add_argument("--rounds", type=int, default=50, help="of damage to the files")
+    parser.add_argument("--first-seed", type=int, default=0, help="of those rounds")
+    parser.add_argument("--damage-only", action="store_true", help="skip what needs Ray")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+        damaged_rounds(range(arguments.first_seed, arguments.first_seed + arguments.rounds))
+        if arguments.damage_only:
+            return
         Path("policies.py").write_text(POLICIES)
         disturbances(arguments.kills)
         bad_trials(["hang", "crash", *["hoard"] * arguments.exhaust_memory])

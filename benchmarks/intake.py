@@ -27,6 +27,7 @@ from cyclex.tasks.runner.batch import Batch
 from cyclex.tasks.runner.messages import Finished
 from cyclex.tasks.runner.packing import pack_runs
 from cyclex.tasks.runner.prefetch import Prefetch
+from cyclex.tasks.runner.resume import Request
 from cyclex.tasks.runner.sweep import run_sweeps
 from cyclex.tasks.spec.grid import Cell, cells
 from cyclex.tasks.spec.presets import presets
@@ -128,7 +129,7 @@ def main() -> None:
         exchanges = answers(grid, recorded, trial_seconds, 2 * cores)
         entry_point.return_value = stand_in(exchanges, Path(scratch, "tape"))
         began, cpu_began = time.perf_counter(), time.process_time()
-        ledger = run_sweeps(spec, Path(scratch, "study"), "intake", workers=1)
+        ledger = run_sweeps(Request(spec, Path(scratch, "study"), "intake"), workers=1)
         spent = {
             "the clock, start to end": time.perf_counter() - began,
             "the driver's CPU time": time.process_time() - cpu_began,

@@ -9,6 +9,7 @@ import typer
 from cyclex.commands.advise import advise
 from cyclex.commands.export import export
 from cyclex.commands.fvs import fvs
+from cyclex.commands.merge import merge
 from cyclex.commands.plot import plot
 from cyclex.commands.presets import presets
 from cyclex.commands.replay import replay
@@ -24,7 +25,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run, status, report, plot, table, presets, replay, export, fvs, advise):
+for command in (run, status, merge, report, plot, table, presets, replay, export, fvs, advise):
     app.command()(command)
 
 

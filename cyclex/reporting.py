@@ -78,7 +78,7 @@ def read_study(folder: Path) -> tuple["pd.DataFrame", "pd.DataFrame | None", "Ab
     file = shlex.quote(f"{manifest.name}.toml")
     about = About(
         title=manifest.name,
-        spec_text=spec.toml(),
+        spec_text=manifest.toml(),
         command=f"# Save the spec below as {file}, then:\ncyclex run {file}",
         expected_runs=grid.expected_runs,
         versions={library: ", ".join(used) for library, used in manifest.versions.items()},

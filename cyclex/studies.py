@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from cyclex.reporting import report_on
 from cyclex.specs import SpecSource, read_spec
+from cyclex.tasks.runner.resume import Request
 from cyclex.tasks.runner.sweep import run_sweeps
 from cyclex.tasks.spec.parsing import Spec
 from cyclex.tasks.store.ledger import Ledger
@@ -18,6 +19,7 @@ from cyclex.tasks.store.mirror.download import local_folder, mirrored_manifest
 from cyclex.tasks.store.mirror.location import Location, is_uri, without_secrets
 from cyclex.tasks.store.ownership import earlier_study
 from cyclex.tasks.store.reading import read_runs
+from cyclex.tasks.store.selection import selection_of
 from cyclex.tasks.store.unfolding import run_table, step_table
 
 if TYPE_CHECKING:
@@ -35,6 +37,7 @@ def run(
     report: bool = True,
     retry: bool = False,
     mirror: _Path | None = None,
+    redo: Mapping[str, object] | None = None,
 ) -> "pd.DataFrame":
     """Compute the runs of a study that `out` lacks, and return all of them.
 
@@ -43,14 +46,16 @@ def run(
 
     Trials run on the Ray cluster at `address`, else on the Ray that this process is connected
     to, else on that of RAY_ADDRESS, else on an embedded one; `workers` limits how many run at
-    once. `retry` recomputes the runs whose status is `timeout` or `error`.
+    once. `retry` recomputes the runs whose status is `timeout` or `error`. `redo`, such as
+    `{"policy": "mine:pick"}`, recomputes the stored runs that have these values.
 
     `mirror` is the URI (`file://`, `s3://` or `gs://`) of a second copy, which is kept up to
     date, and from which the runs that `out` lacks are restored.
     """
     location = None if mirror is None else Location(mirror)
     parsed, name, folder = locate(spec, out, location)
-    run_sweeps(parsed, folder, name, address=address, workers=workers, retry=retry, mirror=location)
+    request = Request(parsed, folder, name, retry, selection_of(redo or {}))
+    run_sweeps(request, address=address, workers=workers, mirror=location)
     if report:
         report_on(folder)
     return load(folder)

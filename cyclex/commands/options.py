@@ -1,4 +1,4 @@
-"""The arguments that `plot` and `table` share."""
+"""The arguments that several commands share."""
 
 import re
 from typing import Annotated
@@ -32,7 +32,7 @@ def pairs(texts: list[str]) -> dict[str, str]:
     return {pair[1].strip(): pair[2].strip() for pair in found.values() if pair}
 
 
-def conditions(texts: list[str]) -> dict[str, list[str]]:
+def conditions(texts: list[str], flag: str = "--where") -> dict[str, list[str]]:
     """Commas part the values, but for those in brackets, as in `uniform(0.2, 0.9)`.
 
     A backslash keeps any other comma, such as one in a sweep's name.
@@ -41,7 +41,7 @@ def conditions(texts: list[str]) -> dict[str, list[str]]:
     for text in texts:
         column, _, given = (part.strip() for part in text.partition("="))
         if not (column and given):
-            raise ValueError(f"--where takes COLUMN=VALUE, such as nodes=10, not {text!r}")
+            raise ValueError(f"{flag} takes COLUMN=VALUE, such as nodes=10, not {text!r}")
         values = [value.strip() for value in re.split(r"(?<!\\),(?![^()]*\))", given)]
         values = [value.replace("\\,", ",") for value in values]
         found[column] = list(dict.fromkeys([*found.get(column, []), *values]))

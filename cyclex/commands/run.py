@@ -2,13 +2,14 @@
 
 import sys
 from contextlib import redirect_stdout
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from cyclex.commands.options import conditions
+
 if TYPE_CHECKING:
-    from cyclex.tasks.spec.parsing import Spec
+    from cyclex.tasks.runner.resume import Request
     from cyclex.tasks.store.mirror.location import Location
 
 
@@ -36,6 +37,13 @@ def run(
     retry: Annotated[
         bool, typer.Option("--retry", help="Recompute the timeout and error runs.")
     ] = False,
+    redo: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=VALUE",
+            help="Recompute the stored runs that match, such as policy=mine:pick. Repeatable.",
+        ),
+    ] = None,
     mirror: Annotated[
         str | None,
         typer.Option(
@@ -46,19 +54,21 @@ def run(
     """Run a study. The same command resumes it, and a wider spec computes only the new runs."""
     from cyclex import studies
     from cyclex.commands.status import describe_runs
+    from cyclex.tasks.runner.resume import Request
     from cyclex.tasks.runner.sweep import run_sweeps
     from cyclex.tasks.store.mirror.location import Location
+    from cyclex.tasks.store.selection import selection_of
 
     location = None if mirror is None else Location(mirror)
+    selection = selection_of(conditions(redo or [], "--redo"))
     parsed, name, folder = studies.locate(spec, out, location)
+    request = Request(parsed, folder, name, retry, selection)
     if dry_run:
-        _dry_run(parsed, folder, workers, retry, location)
+        _dry_run(request, workers, location)
         return
     try:
         with redirect_stdout(sys.stderr):  # Ray prints its news of lost nodes
-            ledger = run_sweeps(
-                parsed, folder, name, address=address, workers=workers, retry=retry, mirror=location
-            )
+            ledger = run_sweeps(request, address=address, workers=workers, mirror=location)
     except (KeyboardInterrupt, SystemExit) as stop:
         typer.echo(f"Stopped. Finished runs are in {folder}; the same command resumes.", err=True)
         code = stop.code if isinstance(stop, SystemExit) else None
@@ -70,20 +80,14 @@ def run(
         typer.echo(f"Report: {studies.report(folder)}")
 
 
-def _dry_run(
-    spec: "Spec", folder: Path, workers: int | None, retry: bool, location: "Location | None"
-) -> None:
+def _dry_run(request: "Request", workers: int | None, location: "Location | None") -> None:
     from cyclex.tasks.runner.estimate import estimate
-    from cyclex.tasks.runner.progress import duration, note
+    from cyclex.tasks.runner.progress import counted, duration
     from cyclex.tasks.runner.resource_limits import local_cores
-    from cyclex.tasks.runner.resume import count_mirrored, count_stored
-    from cyclex.tasks.store.mirror.sync import Mirror
-    from cyclex.tasks.store.ownership import earlier_study
+    from cyclex.tasks.runner.resume import count_available, mirror_of
 
-    ledger = count_stored(spec, folder, earlier_study(folder), retry, on_damage=lambda _: None)
-    if location:
-        count_mirrored(spec, folder, retry, Mirror(location, folder, ledger, note), ledger)
-    where = f"{folder} or {location}" if location else folder
+    ledger = count_available(request, mirror_of(request, location))
+    where = f"{request.folder} or {location}" if location else request.folder
     typer.echo(f"Trials: {ledger.expected_trials:,}")
     typer.echo(f"Rows: {ledger.expected_runs:,} ({ledger.stored_runs:,} already in {where})")
     if ledger.stored_runs == ledger.expected_runs:
@@ -93,8 +97,8 @@ def _dry_run(
     found, cores = estimate(ledger), workers or local_cores()
     typer.echo(
         f"Time: {'at least' if found.lower_bound else 'about'} "
-        f"{duration(found.core_seconds / cores)} on {cores:,} core{'s' * (cores > 1)}, "
+        f"{duration(found.core_seconds / cores)} on {counted(cores, 'core')}, "
         f"plus Ray's start (estimated from {found.timed_trials:,} of the trials)"
     )
     for policy, message in found.errors.items():
-        typer.echo(f"Warning: the policy {policy} ended in an error: {message}")
+        typer.echo(f"Warning: the policy {policy} ended in an error: {message.splitlines()[0]}")

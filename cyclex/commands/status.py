@@ -21,15 +21,19 @@ def status(
     from cyclex.tasks.store.mirror.download import local_folder
     from cyclex.tasks.store.mirror.location import is_uri
     from cyclex.tasks.store.reading import survey
+    from cyclex.tasks.store.selection import describe
+    from cyclex.tasks.store.staging import unfinished_redo
 
     with local_folder(folder) as local:
-        found = survey(local)
+        found, redo = survey(local), unfinished_redo(local)
     ledger = found.ledger
     complete = ledger.stored_runs == ledger.expected_runs
     if complete:
         state = "complete"
     elif is_uri(folder):
         state = "partial (a mirror does not show whether it is running)"
+    elif found.manifest.merged:
+        state = "partial (`cyclex run` completes it, given a spec that has all of its runs)"
     elif found.running:
         state = "partial, running"
     else:
@@ -47,7 +51,9 @@ def status(
     for path in found.damaged:
         shown = path.relative_to(local) if is_uri(folder) else path
         typer.echo(f"Damaged: {shown} (`cyclex run` recomputes it)")
-    if check and not complete:
+    if redo:
+        typer.echo(f"Unfinished: the redo of {describe(redo)} (the same command resumes it)")
+    if check and (found.damaged or not complete):
         raise typer.Exit(1)
 
 

@@ -16,6 +16,10 @@ def note(text: str) -> None:
     console.print(text, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def duration(seconds: float) -> str:
     if seconds < 90:
         return f"{max(seconds, 1):.0f} s"
@@ -80,7 +84,7 @@ class ProgressBar:
             return f"{text}, starting Ray"
         if self._cores == 0:
             return f"{text}, waiting for a node with CPUs"
-        text += f" on {self._cores:,} core{'s' * (self._cores > 1)}"
+        text += f" on {counted(self._cores, 'core')}"
         if self._paced_at is None and time.monotonic() - self._began >= _LOG_SECONDS:
             return f"{text}, awaiting the first results (a new installation compiles first)"
         runs_left = self._expected_runs - self._runs

@@ -101,7 +101,7 @@ def out_of_memory(held: int) -> str | None:
 
 @functools.cache
 def _worker(driver: _Driver) -> _Worker:
-    versions, root = installed_versions(), ROOT
+    versions, root = dict(installed_versions()), ROOT
     package = importlib.util.find_spec("cyclex")
     if package and package.origin and versions.get("cyclex") == driver.version:
         installed = Path(package.origin).resolve().parents[1]

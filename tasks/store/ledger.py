@@ -61,6 +61,14 @@ class Ledger:
         for entry in pc.value_counts(runs["status"].filter(numbers >= 0)).to_pylist():
             self.statuses[entry["values"]] += entry["counts"]
 
+    def include(self, other: "Ledger") -> None:
+        """Tick off the runs that another ledger of the same grid has."""
+        self._stored |= other._stored
+
+    def require_only(self, wanted: NDArray[np.bool_]) -> None:
+        """Tick off all other runs. `wanted` has a flag for each run's number."""
+        self._stored |= ~wanted
+
     def run_numbers(self, runs: pa.Table) -> NDArray[np.int64]:
         """Each run's place in the grid, or -1 if it has none."""
         keys = pc.utf8_rtrim(runs["trial_id"], "0123456789")

@@ -4,27 +4,38 @@ import fcntl
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import IO
 
-from cyclex.tasks.store.atomic import draft_of
-from cyclex.tasks.store.lease import EXPIRY_SECONDS, LEASE, is_leased, leased
-from cyclex.tasks.store.manifest import MANIFEST, Manifest, read_manifest
+from cyclex.tasks.store.encoding import has_valid_checksum
+from cyclex.tasks.store.lease import DRAFT, EXPIRY_SECONDS, LEASE, is_leased, leased
+from cyclex.tasks.store.manifest import MANIFEST, MARKER, Manifest, intact_manifest, read_manifest
+from cyclex.tasks.store.parts import part_paths
 
 _LOCK = ".lock"
-HARMLESS = {_LOCK, LEASE, draft_of(Path(MANIFEST)).name, ".DS_Store", "lost+found"}
-_EXPIRY = f"If it was killed, the folder is free {EXPIRY_SECONDS:.0f} s later."
+_HARMLESS = (_LOCK, f"{LEASE}*", f".*{DRAFT}", ".DS_Store", "lost+found")
+
+
+def is_harmless(name: str) -> bool:
+    """Whether a folder that holds this file may still count as empty."""
+    return any(fnmatchcase(name, pattern) for pattern in _HARMLESS)
 
 
 def earlier_study(folder: Path) -> Manifest | None:
-    """The study in `folder`, or None if it is free. Refuses a folder that holds anything else."""
+    """The study in `folder`. None if it is free, or is a study that has lost its manifest.
+
+    Refuses a folder that holds anything else.
+    """
     if not folder.exists():
         return None
     if not folder.is_dir():
         raise ValueError(f"{folder} is a file. Give --out a new or empty folder.")
-    names = {path.name for path in folder.iterdir()} - HARMLESS
+    if (manifest := intact_manifest(folder)) or _was_a_study(folder):
+        return manifest
+    names = {path.name for path in folder.iterdir() if not is_harmless(path.name)}
     if MANIFEST in names:
-        return read_manifest(folder)
+        return read_manifest(folder)  # says what is wrong with it
     if names:
         raise ValueError(
             f"{folder} is not a study, and it is not empty (it holds {min(names)}). "
@@ -33,9 +44,14 @@ def earlier_study(folder: Path) -> Manifest | None:
     return None
 
 
+def _was_a_study(folder: Path) -> bool:
+    contents = map(Path.read_bytes, part_paths(folder))
+    return (folder / MARKER).exists() or any(map(has_valid_checksum, contents))
+
+
 @contextmanager
 def sole_writer(folder: Path) -> Iterator[None]:
-    """Hold the folder's lock. The system releases it however the process ends."""
+    """Hold the folder's lock, and its lease: on some mounts `flock` binds one machine only."""
     if not (folder / _LOCK).exists():
         earlier_study(folder)  # leave not even a lock in a folder that is refused
     folder.mkdir(parents=True, exist_ok=True)
@@ -43,19 +59,17 @@ def sole_writer(folder: Path) -> Iterator[None]:
         f"Another run is writing to {folder}. Wait for it or stop it, or give --out another folder."
     )
     with (folder / _LOCK).open("a") as lock, ExitStack() as held:
-        try:
+        with suppress(OSError):  # no `flock`, as on many a Lustre or NFS mount
             if not _try_lock(lock, fcntl.LOCK_EX):
                 time.sleep(0.2)  # `is_running` holds the lock for an instant
                 if not _try_lock(lock, fcntl.LOCK_EX):
                     raise ValueError(busy)
-        except OSError:  # no `flock`, as on many a Lustre or NFS mount
-            try:
-                held.enter_context(leased(folder))
-            except FileExistsError:
-                raise ValueError(f"{busy} {_EXPIRY}") from None
-        else:
-            if is_leased(folder):  # by a node that mounts the folder without `flock`
-                raise ValueError(f"{busy} {_EXPIRY}")
+        try:
+            held.enter_context(leased(folder))
+        except FileExistsError:
+            raise ValueError(
+                f"{busy} If it was killed, the folder is free {EXPIRY_SECONDS:.0f} s later."
+            ) from None
         yield
 
 

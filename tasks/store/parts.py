@@ -9,62 +9,99 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.parquet as pq
 from cyclex.tasks.store.atomic import replace_file
 from cyclex.tasks.store.columns import SCHEMA
+from cyclex.tasks.store.encoding import DamageError, decode, encode
+from cyclex.tasks.store.manifest import intact_manifest
 
 RESULTS = "results"
 DAMAGED = "damaged"
+PART_NAME = re.compile(r"part-\d+\.parquet")
 RETRIABLE = ("timeout", "error")
 RUNS_PER_PART = 25_000
 FLUSH_SECONDS = 2.0
 _MOST_QUEUED = 2  # writes
 _EMPTY = SCHEMA.empty_table()
-# Other columns change seldom from run to run, or always: without a dictionary they are written
-# twice as fast, and compress as well.
-_FEW_VALUES = [
-    *("trial", "nodes", "fvs", "fvs_lower_bound", "experiments", "interventions"),
-    "chosen.list.element",
-]
+
+
+class Part(NamedTuple):
+    path: Path
+    runs: pa.Table
+    revision: int  # see `revisions`
+    lacks_columns: bool
+
+
+def part_name(number: int) -> str:
+    return f"part-{number:05}.parquet"
+
+
+def part_number(path: Path) -> int:
+    return int(path.stem.removeprefix("part-"))
 
 
 def part_paths(folder: Path) -> list[Path]:
     found = (folder / RESULTS).glob("part-*.parquet")
-    return sorted((path for path in found if re.fullmatch(r"part-\d+", path.stem)), key=_number)
+    return sorted((path for path in found if PART_NAME.fullmatch(path.name)), key=part_number)
+
+
+def read_part(path: Path, columns: Sequence[str] = SCHEMA.names) -> Part:
+    """Raises `DamageError`. An unreadable disk is an `OSError`, not a damaged part."""
+    try:
+        runs, revision, lacks_columns = decode(path.read_bytes(), columns)
+    except DamageError as error:
+        raise DamageError(f"{path} is damaged ({error}). The same command repairs it.") from error
+    # Before format 3, only the manifest held the seed.
+    lacks_seed = "seed" in columns and runs["seed"].null_count
+    if lacks_seed and (manifest := intact_manifest(path.parents[1])):
+        seeds = runs["seed"].fill_null(manifest.spec.seed)
+        runs = runs.set_column(runs.column_names.index("seed"), "seed", seeds)
+    return Part(path, runs, revision, lacks_columns)
 
 
 def read_parts(
-    folder: Path, on_damage: Callable[[Path], object], columns: Sequence[str] | None = None
-) -> Iterator[tuple[Path, pa.Table]]:
-    """Each readable part in turn. The others are handed to `on_damage`."""
+    folder: Path, on_damage: Callable[[Path], object], columns: Sequence[str] = SCHEMA.names
+) -> Iterator[Part]:
+    """Each intact part in turn. The others are handed to `on_damage`."""
     for path in part_paths(folder):
-        content = _content(path)  # an unreadable disk is an error, not a damaged part
         try:
-            table = _decode(content, columns)
-        except (pa.ArrowException, OSError, ValueError):
+            part = read_part(path, columns)
+        except FileNotFoundError:
+            continue
+        except DamageError:
             on_damage(path)
         else:
-            yield path, table
+            yield part
 
 
-def set_aside(path: Path) -> Path:
-    """Move a damaged part out of the way of Parquet readers."""
-    target = path.parent.with_name(DAMAGED) / f"{path.name}.{time.time_ns()}"
-    target.parent.mkdir(exist_ok=True)
-    return path.rename(target)
+def write_part(path: Path, runs: pa.Table, revision: int) -> None:
+    replace_file(path, encode(runs, revision))
+
+
+def ignore_damage(path: Path) -> None:
+    """The part's runs count as missing."""
+
+
+def damaged_path(folder: Path, name: str) -> Path:
+    """A new place for a damaged file, out of the way of Parquet readers."""
+    (folder / DAMAGED).mkdir(exist_ok=True)
+    return folder / DAMAGED / f"{name}.{time.time_ns()}"
+
+
+def set_aside(path: Path, folder: Path) -> Path:
+    return path.rename(damaged_path(folder, path.name))
 
 
 def drop_retriable_runs(folder: Path) -> None:
     add_missing_columns(folder)
-    for path, table in read_parts(folder, set_aside):
-        kept = without_retriable_runs(table)
-        if len(kept) < len(table):
-            _write(path, kept)
+    for part in read_parts(folder, ignore_damage):
+        kept = without_retriable_runs(part.runs)
+        if len(kept) < len(part.runs):
+            write_part(part.path, kept, part.revision)
 
 
 def without_retriable_runs(table: pa.Table) -> pa.Table:
@@ -72,15 +109,14 @@ def without_retriable_runs(table: pa.Table) -> pa.Table:
 
 
 def add_missing_columns(folder: Path) -> None:
-    """Give the parts of an earlier release today's columns, empty.
+    """Give the parts of an earlier release today's columns, empty but for the seed.
 
     Parquet readers take a folder's columns from its first file, so that goes first: a kill at any
     moment leaves a folder that shows every column that any part has.
     """
-    for path in part_paths(folder):
-        with suppress(pa.ArrowInvalid):  # a damaged part is set aside by whoever reads it whole
-            if not set(pq.read_schema(path).names) >= set(SCHEMA.names):
-                _write(path, _decode(_content(path)))
+    for part in read_parts(folder, ignore_damage, ["trial"]):
+        if part.lacks_columns:
+            write_part(part.path, read_part(part.path).runs, part.revision)
 
 
 class PartWriter:
@@ -89,16 +125,18 @@ class PartWriter:
     A thread does both, so that the driver can go on taking in runs. Only `flush` waits for it.
     """
 
-    def __init__(self, folder: Path, on_stored: Callable[[pa.Table], None]) -> None:
-        self._on_stored = on_stored
+    def __init__(
+        self, folder: Path, on_stored: Callable[[pa.Table], None], revision: int = 0
+    ) -> None:
+        self._on_stored, self._revision = on_stored, revision
         self._results = folder / RESULTS
         self._results.mkdir(exist_ok=True)
         add_missing_columns(folder)
         if paths := part_paths(folder):
-            self._number, self._last = _number(paths[-1]), _decode(_content(paths[-1]))
+            self._number, self._last = part_number(paths[-1]), read_part(paths[-1]).runs
         else:
             self._number, self._last = 0, _EMPTY
-            _write(self._path, self._last)  # so that the folder opens before the first run
+            self._write(self._last)  # so that the folder opens before the first run
         self._waiting: list[pa.Table] = []
         self._room = max(0, RUNS_PER_PART - len(self._last))  # once the waiting runs are in
         self._flushed_at = time.monotonic()
@@ -137,45 +175,9 @@ class PartWriter:
         if len(self._last) >= RUNS_PER_PART:
             self._number, self._last = self._number + 1, _EMPTY
         longer = pa.concat_tables([self._last, *waiting]).combine_chunks()
-        _write(self._path, longer)
+        self._write(longer)
         self._on_stored(longer.slice(len(self._last)))
         self._last = longer
 
-    @property
-    def _path(self) -> Path:
-        return self._results / f"part-{self._number:05}.parquet"
-
-
-def _number(path: Path) -> int:
-    return int(path.stem.removeprefix("part-"))
-
-
-def _content(path: Path) -> pa.Buffer:
-    """In Arrow's memory: its threads can abort the process if they free Python's as it exits."""
-    with pa.OSFile(str(path)) as file:
-        return file.read_buffer()
-
-
-def _decode(content: pa.Buffer, columns: Sequence[str] | None = None) -> pa.Table:
-    file = pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
-    schema = SCHEMA if columns is None else pa.schema([SCHEMA.field(name) for name in columns])
-    table = file.read(schema.names)
-    for field in schema:
-        if field.name not in table.column_names:  # written before the column existed
-            table = table.append_column(field.name, pa.nulls(len(table), field.type))
-    return table.select(schema.names).cast(schema)
-
-
-def _write(path: Path, table: pa.Table) -> None:
-    sink = pa.BufferOutputStream()
-    # Every part mixes all the cells, so statistics would let a reader skip nothing.
-    pq.write_table(
-        table,
-        sink,
-        compression="zstd",
-        write_page_checksum=True,
-        write_statistics=False,
-        use_dictionary=_FEW_VALUES,
-        write_batch_size=RUNS_PER_PART,
-    )
-    replace_file(path, memoryview(sink.getvalue()))
+    def _write(self, runs: pa.Table) -> None:
+        write_part(self._results / part_name(self._number), runs, self._revision)

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from cyclex.tasks.store.columns import SCHEMA
+from cyclex.tasks.store.encoding import KEYS
 from cyclex.tasks.store.ledger import Ledger
 from cyclex.tasks.store.manifest import Manifest, read_manifest
 from cyclex.tasks.store.ownership import is_running
@@ -29,19 +30,20 @@ def survey(folder: Path) -> Survey:
     running = is_running(folder)
     ledger = Ledger(manifest.cells)
     damaged: list[Path] = []
-    for _, runs in read_parts(folder, damaged.append):
-        ledger.enter(runs)
+    for part in read_parts(folder, damaged.append, KEYS):
+        ledger.enter(part.runs)
     return Survey(manifest, ledger, damaged, running)
 
 
 def read_runs(folder: Path, grid: Ledger, omit: Sequence[str] = ()) -> pa.Table:
     """The stored runs of `grid`, in its order: by cell, then trial, then arm."""
     names = [name for name in SCHEMA.names if name not in omit]
-    parts = [runs for _, runs in read_parts(folder, _warn_of_damage, names)]
+    parts = [part.runs for part in read_parts(folder, _warn_of_damage, names)]
     if not parts:
         return SCHEMA.empty_table().select(names)
     numbers = np.concatenate([grid.run_numbers(runs) for runs in parts])
-    order = numbers.argsort()[np.count_nonzero(numbers < 0) :]
+    distinct, firsts = np.unique(numbers, return_index=True)
+    order = firsts[distinct >= 0]
     columns = dict(zip(names, pa.concat_tables(parts).columns, strict=True))
     del parts
     # One column at a time, so that the runs are never in memory twice.
@@ -52,8 +54,8 @@ def runs_of_trial(folder: Path, trial_id: str) -> list[dict[str, Any]]:
     """The stored runs of one trial."""
     return [
         run
-        for _, runs in read_parts(folder, _warn_of_damage)
-        for run in runs.filter(pc.equal(runs["trial_id"], trial_id)).to_pylist()
+        for part in read_parts(folder, _warn_of_damage)
+        for run in part.runs.filter(pc.equal(part.runs["trial_id"], trial_id)).to_pylist()
     ]
 
 

@@ -1,5 +1,5 @@
 """A second copy of a study, laid out like its folder: the manifest and the parts.
 
-`location` reads and writes whole files at a URI, `copies` brings them to this machine, `merging`
-adds their runs to a folder, and `sync` keeps the mirror up to date while a study runs.
+`location` reads and writes whole files at a URI, `download` brings them to this machine, and
+`sync` keeps the mirror up to date while a study runs.
 """

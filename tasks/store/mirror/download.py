@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from cyclex.tasks.store.encoding import DamageError
 from cyclex.tasks.store.ledger import Ledger
 from cyclex.tasks.store.manifest import MANIFEST, Manifest, read_manifest
-from cyclex.tasks.store.mirror.location import Location, is_uri
-from cyclex.tasks.store.mirror.merging import drop_repeats
+from cyclex.tasks.store.mirror.location import FAILURES, Location, is_uri
+from cyclex.tasks.store.repeats import drop_repeats
+from cyclex.tasks.store.revisions import replace_outdated
 
 
 @contextmanager
@@ -22,16 +24,19 @@ def local_folder(study: str | os.PathLike[str]) -> Iterator[Path]:
     with temporary_copy(location) as copy:
         try:
             found = download(location, copy)
-        except OSError as error:
+        except FAILURES as error:
             raise OSError(f"Cannot read {location}: {error}") from error
         if not found:
             raise ValueError(f"There is no study at {location}. Give the URI that --mirror had.")
-        drop_repeats(copy, Ledger(read_manifest(copy).cells))
+        manifest = read_manifest(copy)
+        grid = Ledger(manifest.cells)
+        replace_outdated(copy, grid, manifest.redone)
+        drop_repeats([copy], grid)
         yield copy
 
 
 def mirrored_manifest(location: Location) -> Manifest | None:
-    with suppress(OSError), temporary_copy(location) as copy:
+    with suppress(*FAILURES, DamageError), temporary_copy(location) as copy:
         (copy / MANIFEST).write_bytes(location.read(MANIFEST))
         return read_manifest(copy)
     return None
@@ -52,8 +57,11 @@ def temporary_copy(location: Location) -> Iterator[Path]:
 
 def download(location: Location, copy: Path) -> list[str]:
     """Fill the folder `copy`. Returns the names of the files."""
-    names = list(location.sizes())
-    for name in reversed(names):  # the manifest last, so that it covers every run
+    names = []
+    # The manifest last, so that it covers every run.
+    for name in sorted(location.sizes(), key=lambda name: name == MANIFEST):
         (copy / name).parent.mkdir(exist_ok=True)
-        (copy / name).write_bytes(location.read(name))
+        with suppress(FileNotFoundError):  # deleted since it was listed
+            (copy / name).write_bytes(location.read(name))
+            names.append(name)
     return names

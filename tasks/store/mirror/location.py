@@ -1,5 +1,6 @@
 """Whole files at a URI, through pyarrow's file systems."""
 
+import errno
 import os
 import re
 from functools import cached_property
@@ -8,17 +9,26 @@ from urllib.parse import parse_qs, quote, unquote
 
 import pyarrow as pa
 from cyclex.tasks.store.atomic import replace_file
-from cyclex.tasks.store.manifest import MANIFEST
-from cyclex.tasks.store.ownership import HARMLESS
-from cyclex.tasks.store.parts import RESULTS
+from cyclex.tasks.store.manifest import MANIFEST, MARKER
+from cyclex.tasks.store.ownership import is_harmless
+from cyclex.tasks.store.parts import PART_NAME, RESULTS
 from pyarrow import fs
 
+FAILURES = (OSError, pa.ArrowException)  # what a location raises when it is out of reach
 _URI = re.compile(r"([A-Za-z][A-Za-z0-9+.-]+)://(.*)", re.DOTALL)
-_PART = re.compile(r"part-(\d+)\.parquet")
 _FORMS = "file:///FOLDER, s3://BUCKET/FOLDER or gs://BUCKET/FOLDER"
 _READ_ATTEMPTS = 3
 _S3_TIMEOUT_SECONDS = 10
 _GS_RETRY_SECONDS = 15  # its client would keep trying for 15 minutes
+_PERMANENT_ERRNOS = (errno.EACCES, errno.EPERM, errno.EROFS, errno.ENOTDIR, errno.EEXIST)
+# pyarrow gives a store's error as text only. A refusal without a body may be a proxy's.
+_PERMANENT_TEXT = re.compile(
+    r"NO_SUCH_BUCKET|Bucket '.*' not found|INVALID_ACCESS_KEY_ID|SIGNATURE_DOES_NOT_MATCH"
+    r"|ACCESS_DENIED(?!.*No response body)|curlCode: (60|77)\b"  # S3, and a bad certificate
+    r"|\b(NOT_FOUND|PERMISSION_DENIED|UNAUTHENTICATED)\b"  # Google Cloud Storage
+)
+# Of a URI's options, those that survive in a rebuilt S3 client.
+_REBUILT_OPTIONS = {"region", "scheme", "endpoint_override"}
 
 
 def is_uri(location: str | os.PathLike[str]) -> bool:
@@ -30,12 +40,14 @@ def without_secrets(uri: str) -> str:
     return re.sub(r"^(?!file:)(\w+://)(?:[^@]*:[^@]*@)?([^?]*).*", r"\1\2", uri, flags=re.DOTALL)
 
 
-def part_number(name: str) -> int:
-    return int(Path(name).stem.removeprefix("part-"))
+def is_permanent(error: BaseException) -> bool:
+    """Whether waiting cannot help, as with a missing bucket or wrong keys."""
+    code = getattr(error, "errno", None)
+    return code in _PERMANENT_ERRNOS or bool(_PERMANENT_TEXT.search(str(error)))
 
 
 class Location:
-    """Files are named as in a study's folder. `OSError` means that it is out of reach."""
+    """Files are named as in a study's folder."""
 
     def __init__(self, uri: str | os.PathLike[str]) -> None:
         self._uri = os.fspath(uri)
@@ -55,26 +67,33 @@ class Location:
         return without_secrets(self._uri)
 
     def sizes(self) -> dict[str, int]:
-        """The study's files. Refuses a location that holds something else."""
-        system, root = self._opened
+        """The files that are named as a study's. Refuses a location with others, and no study."""
         if self.folder and self.folder.is_file():
             raise ValueError(f"{self} is a file. A mirror needs a folder of its own.")
-        top, parts = (
-            {
-                entry.base_name: entry.size
-                for entry in system.get_file_info(fs.FileSelector(folder, allow_not_found=True))
-            }
-            for folder in (root, f"{root}/{RESULTS}")
-        )
-        if MANIFEST in top:
-            found = {f"{RESULTS}/{name}": parts[name] for name in filter(_PART.fullmatch, parts)}
-            return {MANIFEST: top[MANIFEST], **found}
-        if strangers := top.keys() - HARMLESS - (set() if parts else {RESULTS}):
+        listing = self._listing()
+        sizes = {name: size for name, size in listing.items() if _is_study_file(name)}
+        others = [
+            name for name in listing.keys() - sizes.keys() if not is_harmless(Path(name).name)
+        ]
+        if others and not sizes.keys() & {MANIFEST, MARKER}:
             raise ValueError(
-                f"{self} is not a study, and it is not empty (it holds {min(strangers)}). "
+                f"{self} is not a study, and it is not empty (it holds {min(others)}). "
                 "A mirror needs a folder of its own."
             )
-        return {}
+        return sizes
+
+    def _listing(self) -> dict[str, int]:
+        """A store need not list folders, so it is listed whole. A disk's folder may be vast."""
+        system, root = self._opened
+        folders = [root, f"{root}/{RESULTS}"] if self.folder else [root]
+        listing = {}
+        for folder in folders:
+            selector = fs.FileSelector(folder, allow_not_found=True, recursive=not self.folder)
+            for entry in system.get_file_info(selector):
+                name = entry.path.removeprefix(f"{root}/")
+                if entry.is_file or (self.folder and name != RESULTS):
+                    listing[name] = entry.size
+        return listing
 
     def read(self, name: str) -> bytes:
         system, root = self._opened
@@ -112,7 +131,14 @@ class Location:
         except pa.ArrowException as error:
             reason = str(error).replace(self._uri, str(self))
             raise ValueError(f"Cannot use {self}: {reason}") from None
-        return _with_timeouts(system), root.rstrip("/")
+        if parse_qs(self._uri.partition("?")[2]).keys() <= _REBUILT_OPTIONS:
+            system = _with_timeouts(system)
+        return system, root.rstrip("/")
+
+
+def _is_study_file(name: str) -> bool:
+    folder, _, base = name.rpartition("/")
+    return name in (MANIFEST, MARKER) or (folder == RESULTS and bool(PART_NAME.fullmatch(base)))
 
 
 def _with_timeouts(system: fs.FileSystem) -> fs.FileSystem:

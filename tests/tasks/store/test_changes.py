@@ -1,12 +1,13 @@
 import re
 
 import pytest
-from cyclex.tasks.runner.sweep import count_stored, run_sweeps
+from cyclex.tasks.runner.resume import Request, count_stored
+from cyclex.tasks.runner.sweep import run_sweeps
 from cyclex.tasks.store.manifest import read_manifest
 
 
 def count(spec, folder, retry=False):
-    return count_stored(spec, folder, read_manifest(folder), retry, on_damage=print)
+    return count_stored(Request(spec, folder, "mine", retry), folder, read_manifest(folder))
 
 
 @pytest.mark.parametrize(
@@ -43,7 +44,7 @@ def test_a_conflict_is_named_and_changes_nothing(make_spec, blank_runs, store, c
     folder = store(make_spec(), blank_runs(make_spec()))
     before = {path: path.read_bytes() for path in folder.rglob("[!.]*.*")}
     with pytest.raises(ValueError, match=re.escape(named)):
-        run_sweeps(make_spec(**change), folder, "mine", retry=True)
+        run_sweeps(Request(make_spec(**change), folder, "mine", retry=True))
     assert {path: path.read_bytes() for path in folder.rglob("[!.]*.*")} == before
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
-from cyclex.tasks.runner.sweep import count_stored
+from cyclex.tasks.runner.resume import Request, count_stored
 from cyclex.tasks.spec.grid import cells
 from cyclex.tasks.store.columns import SCHEMA
 from cyclex.tasks.store.manifest import read_manifest
@@ -48,5 +48,5 @@ def test_it_can_be_resumed_and_widened_without_its_graph_file(tmp_path, trials):
     folder = shutil.copytree(STORED, tmp_path / "copy")
     manifest, table = read_manifest(folder), tomllib.loads((folder / "stored.toml").read_text())
     table["sweep"][1]["trials"] = trials
-    ledger = count_stored(read_spec(table, manifest.spec), folder, manifest, False, print)
+    ledger = count_stored(Request(read_spec(table, manifest.spec), folder, "a"), folder, manifest)
     assert (ledger.stored_runs, ledger.expected_runs) == (14, 12 + trials)

@@ -1,6 +1,7 @@
 import os
 import resource
 import signal
+from contextlib import suppress
 
 import pandas as pd
 import pyarrow as pa
@@ -8,6 +9,7 @@ import pyarrow.parquet as pq
 import pytest
 from cyclex.tasks.store import parts
 from cyclex.tasks.store.columns import SCHEMA
+from cyclex.tasks.store.encoding import DamageError, decode, encode
 from cyclex.tasks.store.parts import PartWriter, drop_retriable_runs, part_paths, read_parts
 
 
@@ -82,7 +84,7 @@ def test_a_damaged_part_is_told_from_the_rest(tmp_path, make_spec, blank_runs, d
     first, second, third = part_paths(tmp_path)
     second.write_bytes(damage(second.read_bytes()))
     damaged = []
-    assert [path for path, _ in read_parts(tmp_path, damaged.append)] == [first, third]
+    assert [part.path for part in read_parts(tmp_path, damaged.append)] == [first, third]
     assert damaged == [second]
 
 
@@ -90,7 +92,7 @@ def test_a_part_from_before_a_column_existed_is_read(tmp_path, make_spec, blank_
     rows = blank_runs(make_spec())
     (tmp_path / "results").mkdir()
     pq.write_table(rows.drop_columns("benefit"), tmp_path / "results" / "part-00000.parquet")
-    assert [table for _, table in read_parts(tmp_path, print)] == [rows]
+    assert [part.runs for part in read_parts(tmp_path, print)] == [rows]
 
 
 def test_only_timeouts_and_errors_are_dropped_for_a_retry(tmp_path, make_spec, blank_runs):
@@ -99,3 +101,18 @@ def test_only_timeouts_and_errors_are_dropped_for_a_retry(tmp_path, make_spec, b
     drop_retriable_runs(tmp_path)
     left = pd.read_parquet(tmp_path / "results").status.value_counts().to_dict()
     assert left == {"identified": 4, "budget": 4, "failed": 4}
+
+
+def test_no_flipped_bit_changes_a_row_unnoticed(make_spec, blank_runs):
+    rows = blank_runs(make_spec())
+    content, unnoticed = encode(rows, revision=0), 0
+    assert pq.read_table(pa.BufferReader(content)).cast(SCHEMA) == rows
+    # Beside the pages, every part of the footer; and the checksum, which lies before it.
+    tag = content.index(b"cyclex-sha256")
+    for at in [*range(0, len(content), 11), *range(tag, tag + 50)]:
+        flipped = bytearray(content)
+        flipped[at] ^= 1 << at % 8
+        with suppress(DamageError):
+            assert decode(bytes(flipped)).runs == rows
+            unnoticed += 1
+    assert 0 < unnoticed < 20  # in the checksum's own tag

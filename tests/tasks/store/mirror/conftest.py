@@ -1,9 +1,10 @@
 import itertools
 import logging
 import threading
+from contextlib import contextmanager
 
 import pytest
-from cyclex.tasks.store import parts
+from werkzeug.serving import make_server
 from werkzeug.test import Client
 
 _BUCKETS = itertools.count()
@@ -14,7 +15,6 @@ class S3:
 
     def __init__(self):
         from moto.server import create_backend_app
-        from werkzeug.serving import make_server
 
         logging.getLogger("werkzeug").setLevel(logging.ERROR)
         self.gate = None
@@ -27,6 +27,14 @@ class S3:
         assert Client(self._app).put(f"/{bucket}").status_code == 200
         options = f"scheme=http&region=us-east-1&endpoint_override=127.0.0.1:{self.server.port}"
         return f"s3://made-up:secret@{bucket}/my study?{options}"
+
+    @contextmanager
+    def over_tls(self):
+        """The port of a second server, with a certificate that nobody has signed."""
+        server = make_server("127.0.0.1", 0, self._answer, threaded=True, ssl_context="adhoc")
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield server.port
+        server.shutdown()
 
     def _answer(self, request, start_response):
         if self.gate and self.gate(request):
@@ -63,6 +71,5 @@ def uri(request, tmp_path):
 
 
 @pytest.fixture(autouse=True)
-def small_parts(monkeypatch, tmp_path):
-    monkeypatch.setattr(parts, "RUNS_PER_PART", 6)
+def in_a_new_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -56,3 +56,12 @@ def test_a_silent_server_is_given_up_on_after_two_requests(s3, monkeypatch):
 def test_a_uri_is_no_folder_to_run_in():
     with pytest.raises(ValueError, match="Give it to --mirror"):
         cyclex.run("quick", "file:///results")
+
+
+def test_a_uri_s_tls_options_reach_the_client(s3):
+    with s3.over_tls() as port:
+        uri = s3.new_uri().replace(f":{s3.server.port}", f":{port}").replace("=http&", "=https&")
+        with pytest.raises(OSError, match="curlCode: 60") as untrusted:
+            Location(uri).sizes()
+        assert location.is_permanent(untrusted.value)
+        assert Location(f"{uri}&tls_verify_certificates=false").sizes() == {}

@@ -6,65 +6,23 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from cyclex.tasks.runner import sweep
 from cyclex.tasks.spec.grid import cells
 from cyclex.tasks.store.ledger import Ledger
-from cyclex.tasks.store.mirror import sync
+from cyclex.tasks.store.mirror import location, sync
 from cyclex.tasks.store.mirror.location import Location
 from cyclex.tasks.store.parts import part_paths
-from typer.testing import CliRunner
+from pyarrow import fs
 
 import cyclex
-from cyclex.cli import app
 from tests.tasks.runner.expected import wait_until
+from tests.tasks.store.copies import OUT, assert_whole_and_equal, command, files
 
 STORED = Path(__file__).parents[1] / "format-1"
-OUT = Path("out")
-
-
-@pytest.fixture
-def run(make_spec, blank_runs, monkeypatch):
-    """Returns how many runs it computed, `most` at a time. Then it calls `midway`."""
-
-    def run(uri, out=OUT, most=None, status="identified", midway=None, retry=False, **changes):
-        spec, computed = make_spec(**changes), []
-
-        def compute(ledger, writer, _address, _workers, mirror, _versions):
-            runs = blank_runs(spec, status)
-            stored = [flag for cell in ledger.cells for flag in ledger.stored(cell).ravel()]
-            runs = runs.filter(pa.array([not flag for flag in stored])).slice(0, most)
-            computed.append(len(runs))
-            with mirror.following():
-                writer.add(runs)
-                writer.flush()
-                if midway:
-                    midway(mirror)
-
-        monkeypatch.setattr(sweep, "_compute", compute)
-        sweep.run_sweeps(spec, Path(out), "mine", retry=retry, mirror=Location(uri))
-        return sum(computed)
-
-    return run
-
-
-def files(study):
-    location = Location(study)
-    return {name: location.read(name) for name in location.sizes()}
-
-
-def command(*arguments):
-    result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
-    return result.exit_code, result.stdout
-
-
-def assert_whole_and_equal(uri, rows=16):
-    assert files(uri) == files(OUT)
-    keys = pq.read_table(OUT / "results").to_pandas()[["trial_id", "policy"]]
-    assert len(keys) == len(keys.drop_duplicates()) == rows
 
 
 def test_a_lost_folder_is_restored_and_only_the_rest_is_computed(run, uri, capsys):
@@ -119,8 +77,8 @@ def test_a_part_whose_rows_moved_is_removed(run, uri):
 
 @pytest.mark.parametrize("lost", ["", "results"])
 def test_deleting_the_folder_under_a_run_leaves_the_mirror_whole(run, uri, lost):
-    run(uri, midway=lambda mirror: (mirror.update(), shutil.rmtree(OUT / lost)))
-    assert len(cyclex.load(uri)) == 16
+    assert run(uri, midway=lambda mirror: (mirror.update(), shutil.rmtree(OUT / lost))) == 16
+    assert_whole_and_equal(uri)
 
 
 def test_either_copy_mends_the_other(run, uri):
@@ -149,7 +107,7 @@ def test_another_study_is_refused(run, uri, other):
     with pytest.raises(ValueError, match=r"(?s)runs stored in (file|s3)://.*--mirror another"):
         run(uri, **other)
     assert files(uri) == before
-    assert files(OUT) == {}
+    assert not files(OUT)
 
 
 def test_a_location_that_holds_something_else_is_refused(run, uri):
@@ -166,9 +124,10 @@ def test_a_second_writer_stops_the_first(run, uri):
 
 def test_an_unreachable_mirror_warns_once_and_catches_up(run, s3, capsys):
     uri, s3.gate = s3.new_uri(), lambda _: True
-    assert run(uri) == 16
-    errors = capsys.readouterr().err
-    assert errors.count("cannot reach the mirror") == errors.count("is not up to date") == 1
+    with pytest.raises(OSError, match=r"Every run is stored in out, but .* is not up to date"):
+        run(uri)
+    assert len(cyclex.load(OUT)) == 16
+    assert capsys.readouterr().err.count("cannot reach the mirror") == 1
     with pytest.raises(OSError, match="Cannot read s3://bucket"):
         cyclex.load(uri)
     s3.gate = None
@@ -279,3 +238,38 @@ def test_the_mirror_stands_in_for_a_lost_graph_file_and_keeps_its_record():
     assert command(*arguments)[0] == 0
     manifests = (json.loads((folder / "manifest.json").read_text()) for folder in (OUT, STORED))
     assert next(manifests) == next(manifests)
+
+
+@pytest.mark.parametrize("name", ["results/part-00000.parquet", "deep/in/a/folder"])
+def test_a_stranger_s_file_is_found_where_folders_are_not_listed(run, s3, monkeypatch, name):
+    class WithoutFolders(fs.SubTreeFileSystem):
+        """As Google Cloud Storage is, where no object marks them."""
+
+        def get_file_info(self, wanted):
+            found = super().get_file_info(wanted)
+            return [one for one in found if one.is_file] if isinstance(found, list) else found
+
+    uri, rebuilt = s3.new_uri(), location._with_timeouts
+    Location(uri).write(name, b"a stranger's")
+    monkeypatch.setattr(location, "_with_timeouts", lambda s3: WithoutFolders("", rebuilt(s3)))
+    with pytest.raises(ValueError, match="is not a study, and it is not empty"):
+        run(uri)
+    assert Location(uri).read(name) == b"a stranger's"
+
+
+def test_a_mirror_that_will_never_work_is_refused_before_any_trial(run, s3):
+    Path("file").touch()
+    for uri in (s3.new_uri().replace("@bucket", "@bukcet"), "file/mirror"):
+        with pytest.raises(ValueError, match=r"Cannot use the mirror .* Check its spelling"):
+            run(uri, midway=lambda _: pytest.fail("trials were run"))
+
+
+def test_any_error_of_arrow_s_is_an_outage(run, monkeypatch, capsys):
+    def fail_once(mirror):
+        with monkeypatch.context() as patch:
+            patch.setattr(Location, "write", Mock(side_effect=pa.ArrowInvalid("odd answer")))
+            mirror.update()
+
+    run("mirror", midway=fail_once)
+    assert "odd answer" in capsys.readouterr().err
+    assert_whole_and_equal("mirror")
