@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -30,6 +31,9 @@ class Row(NamedTuple):
         return repr(text if len(text) <= 60 else text[:59] + "…")
 
 
+_new_row = partial(tuple.__new__, Row)  # twice as fast as Row's own
+
+
 def trimmed(number: int, cells: Sequence[str]) -> Row:
     kept = list(map(str.strip, cells))
     while kept and not kept[-1]:
@@ -47,8 +51,13 @@ def split_rows(text: str, label: str, separator: str = "") -> tuple[list[Row], s
         separator = _separator(list(islice(filter(str.strip, lines), _SAMPLED_LINES)))
     if separator == "|":
         lines = ["" if _MARKDOWN_RULE.fullmatch(line) else line for line in lines]
-    rows = _words(lines) if separator == WHITESPACE else _fields(lines, separator, label)
-    return [row for row in rows if row.cells], separator
+    if separator == WHITESPACE:
+        cells: Iterator[list[str]] = map(_words if '"' in text or "'" in text else str.split, lines)
+    elif text.isascii() and not any(sign in text for sign in '" \t'.replace(separator, "")):
+        cells = (line.rstrip(separator).split(separator) for line in lines)  # nothing to trim
+    else:
+        return [row for row in _fields(lines, separator, label) if row.cells], separator
+    return [_new_row(row) for row in enumerate(cells, 1) if any(row[1])], separator
 
 
 def rough_cell_count(text: str) -> int:
@@ -74,13 +83,8 @@ def _separator(lines: list[str]) -> str:
     return best
 
 
-def _words(lines: list[str]) -> Iterator[Row]:
-    for number, line in enumerate(lines, 1):
-        if '"' in line or "'" in line:
-            words = [a.replace('""', '"') or b or c for a, b, c in _WORD.findall(line)]
-            yield trimmed(number, words)
-        else:
-            yield Row(number, line.split())
+def _words(line: str) -> list[str]:
+    return trimmed(0, [a.replace('""', '"') or b or c for a, b, c in _WORD.findall(line)]).cells
 
 
 def _fields(lines: list[str], separator: str, label: str) -> Iterator[Row]:

@@ -40,12 +40,11 @@ def requested_graph(request: Request) -> nx.DiGraph:
     was_collecting = gc.isenabled()
     gc.disable()  # or most of the time goes to searching millions of new rows for garbage
     try:
-        graph = parse_file(request)
+        note_doubtful_names(graph := parse_file(request), request)
+        return graph
     finally:
         if was_collecting:
             gc.enable()
-    note_doubtful_names(graph, request)
-    return graph
 
 
 def _with_keys(message: str) -> str:

@@ -10,6 +10,7 @@ from cyclex.readers.graphs.marks import is_mark
 from cyclex.readers.numbers import adornment, is_number
 
 SAMPLED_ROWS = 1000
+JUDGED_ROWS = 30_000  # enough to tell what a column is; every line is then checked against that
 _SIGNS = dict.fromkeys(("+", "+-", "?", "true", "yes"), 1.0) | {"-": -1.0, "false": 0.0, "no": 0.0}
 _RELATION = re.compile(
     r"\(?(pp|pd|[-+?]+|unknown|dual|positive|negative|up|down|(un)?directed|binds|binding|causes"

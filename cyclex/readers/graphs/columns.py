@@ -3,7 +3,7 @@
 import re
 from collections.abc import KeysView
 from functools import cache
-from itertools import chain, product
+from itertools import chain, filterfalse, product
 
 from cyclex.readers.graphs.cells import are_flags, are_numbers, could_be_vertices, counts_up
 from cyclex.readers.graphs.headers import SOURCE_WORDS, TARGET_WORDS, called, word
@@ -13,6 +13,7 @@ from cyclex.readers.rows import Row
 Pair = tuple[int, int]
 
 _INDEX_WORDS = re.compile(r"(edge|row|su)?(id|index|idx|no|nr)|row|edge")
+_NONZERO = re.compile(r"-?[0.]*[1-9][0-9]*(\.[0-9]+)?")
 _MOST_COMPARED = 30
 
 
@@ -20,13 +21,17 @@ class EdgeTable:
     def __init__(self, header: Row | None, rows: list[Row]) -> None:
         self.headings, self.rows = header.cells if header else [], rows
         self.width = max([len(self.headings), *(len(cells) for _, cells in rows)])
-        self.values = cache(self._values)
+        self.values, self.words = cache(self._values), cache(self._words)
 
     def cells(self, column: int) -> list[str]:
         return [cells[column] if column < len(cells) else "" for _, cells in self.rows]
 
     def _values(self, column: int) -> KeysView[str]:
         return dict.fromkeys(filter(None, self.cells(column))).keys()
+
+    def _words(self, column: int) -> set[str]:
+        """The cells but for plain numbers other than 0, which need no closer look."""
+        return set(filterfalse(_NONZERO.fullmatch, self.cells(column))) - {""}
 
     def links(self, pair: Pair) -> bool:
         """Whether two columns have a name in common, as sources and targets nearly always do."""

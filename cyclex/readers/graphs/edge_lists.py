@@ -2,23 +2,24 @@
 
 import re
 from dataclasses import replace
-from itertools import chain, compress
+from itertools import chain, compress, repeat
 
 import networkx as nx
 
-from cyclex.readers.graphs.cells import are_numbers, counts_up, is_word
+from cyclex.readers.graphs.cells import JUDGED_ROWS, are_numbers, counts_up, is_word, strength
 from cyclex.readers.graphs.columns import EdgeTable, Pair, endpoints
 from cyclex.readers.graphs.headers import could_be_header, split_header
 from cyclex.readers.graphs.lines import Lines
 from cyclex.readers.graphs.marks import BACKWARD, NO_EFFECT, is_mark, oriented
 from cyclex.readers.graphs.request import Request
 from cyclex.readers.graphs.vertices import digraph, note_symmetry, refuse_misread_names, respellings
-from cyclex.readers.graphs.weights import strengths, weight_column
+from cyclex.readers.graphs.weights import weight_column
 from cyclex.readers.rows import WHITESPACE
 from cyclex.readers.text import Routine
 
 _UNDIRECTED_COMMENT = re.compile(r" *(sym\b|undirected\b|MatrixMarket.*symmetric)", re.IGNORECASE)
 _HEADS_MARKS = re.compile(r"(edge|link)?(type|mark).*|direction(ality)?|interaction|edge|link|op")
+_POINTED = re.compile("[<>↔←]|[ox]-+[ox]")  # `--` and `~` may also be signs or gaps
 _NOT_FORWARD = {"undirected", "mutual", "bidirected", "bidirectional", "backward", "reverse"}
 
 
@@ -29,13 +30,15 @@ def parse_edge_list(lines: Lines, request: Request) -> nx.DiGraph:
         _refuse_uneven_lines(table, lines.separator, request)
     if not header and lines.has_dictionaries and request.weight is None and rows:
         request = replace(request, weight=table.width)
-    ends = endpoints(table, request)
+    ends = endpoints(EdgeTable(header, rows[:JUDGED_ROWS]), request)
     if any(map(_UNDIRECTED_COMMENT.match, lines.comments)):
         request.note("a comment calls the graph undirected, but each edge was read one way only")
     graph = _graph(table, ends, request)
+    if mark := next((name for name in filter(_POINTED.search, graph) if is_mark(name)), None):
+        raise request.refusal(f"{mark!r} is no vertex. Put the marks in one column")
     if not request.settled:
         refuse_misread_names(graph, request, could_list=table.width == 2)
-    if header and graph.number_of_edges() > 4:
+    if header and len(rows) > 4:
         note_symmetry(graph, request)
     if not header and len(rows) > 1 and request.header is None and not lines.had_arrows:
         _note_doubtful_start(graph, lines, ends, request)
@@ -48,21 +51,22 @@ def _graph(table: EdgeTable, ends: Pair, request: Request) -> nx.DiGraph:
     if marks is not None and not BACKWARD.isdisjoint(table.values(marks)):
         ends = min(ends), max(ends)  # such marks point along the line, whatever the headings say
     pairs = list(zip(*map(table.cells, ends), strict=True))
-    weights = {} if weight is None else strengths(table, weight)
-    weights[""] = None if table.headings else 1
+    weights = {} if weight is None else {cell: strength(cell) for cell in table.words(weight)}
+    weights[""] = None if table.headings and weight is not None else 1
+    cells = repeat("") if weight is None else table.cells(weight)
     kept, lone, blank, zeros = [], [], [], 0
-    for row, pair in zip(table.rows, pairs, strict=True):
-        value = 1 if weight is None else weights.get(row.cell(weight), 1)
-        kept.append(bool(value) and "" not in pair)
-        if "" in pair and (marks is None or row.cell(marks) not in NO_EFFECT):
+    for row, pair, cell in zip(table.rows, pairs, cells, strict=False):
+        value, is_complete = weights.get(cell, 1), all(pair)
+        kept.append(value and is_complete)
+        if not is_complete and (marks is None or row.cell(marks) not in NO_EFFECT):
             if any(pair) and len(row.cells) > min(ends) + 1:
                 raise request.refusal(f"{row} lacks a source or a target. Complete it", row)
             (lone if any(pair) else blank).append(row)
-        elif value is None and weight is not None:
+        elif value is None:
             mend = "Give one (0 for no edge) or, if every line is an edge, --weight none"
-            raise request.refusal(f"the weight {row.cell(weight)!r} is no number. {mend}", row)
-        else:
-            zeros += value == 0
+            raise request.refusal(f"the weight {cell!r} is no number. {mend}", row)
+        elif not value:
+            zeros += 1
     if lone and len(lone) == len(table.rows):
         raise request.refusal(
             "it holds no edges: each line needs a source and a target, separated by spaces, a "
@@ -73,7 +77,7 @@ def _graph(table: EdgeTable, ends: Pair, request: Request) -> nx.DiGraph:
         links = zip(table.rows, table.cells(marks), pairs, strict=True)
         edges = oriented(((r, (u, m, v)) for r, m, (u, v) in compress(links, kept)), request)
         pairs = list(compress(pairs, (mark not in (":=", "==") for mark in table.cells(marks))))
-    graph = digraph(filter(None, chain.from_iterable(pairs)), edges)
+    graph = digraph(() if edges == pairs else filter(None, chain.from_iterable(pairs)), edges)
 
     reasons = [f"{zeros:,} with weight 0 (--weight none keeps them)"] if zeros else []
     for rows, kind in ((lone, "one name, read as a vertex"), (blank, "no vertex")):
@@ -83,7 +87,7 @@ def _graph(table: EdgeTable, ends: Pair, request: Request) -> nx.DiGraph:
     summary += "" if weight is None else f", with the weight in {table.title(weight)}"
     summary += f"; {len(table.rows) - len(edges):,} of {len(table.rows):,} lines gave no edge"
     summary += f": {'; '.join(reasons)}" if reasons else ""
-    if repeats := len(edges) - graph.number_of_edges():
+    if repeats := len(edges) - sum(len(targets) for _, targets in graph.adjacency()):
         summary += f"; {repeats:,} repeated an edge"
     is_obvious = edges and not reasons and table.width == 2 + (weight is not None)
     request.note(Routine(summary) if is_obvious else summary)
@@ -93,16 +97,12 @@ def _graph(table: EdgeTable, ends: Pair, request: Request) -> nx.DiGraph:
 def _mark_column(table: EdgeTable, ends: Pair, request: Request) -> int | None:
     """Every column is searched for what says that an edge does not run from source to target."""
     found = None
-    for column in range(table.width):
-        values, heading = table.values(column), table.word(column)
+    for column in (k for k in range(table.width) if k not in ends):
+        values, heading = table.words(column), table.word(column)
         marks = set(filter(is_mark, values))
         is_expected = min(ends) < column < max(ends) or _HEADS_MARKS.fullmatch(heading)
-        if not is_expected or "+" in values:  # elsewhere `--` and `~` are signs or gaps
-            marks = {mark for mark in marks if re.search("[<>↔←]|[ox]-+[ox]", mark)}
-        if column in ends:
-            if marks:
-                raise request.refusal(f"{min(marks)!r} is no vertex. Put the marks in one column")
-            continue
+        if not is_expected or "+" in values:
+            marks = set(filter(_POINTED.search, marks))
         found = column if marks and found is None else found
         is_flag = heading in ("directed", "isdirected", "isdirectional")
         words = {"0", "0.0", "false", "f", "no"} if is_flag else _NOT_FORWARD

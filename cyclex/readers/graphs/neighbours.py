@@ -6,7 +6,7 @@ from itertools import chain
 
 import networkx as nx
 
-from cyclex.readers.graphs.cells import are_flags, are_numbers, are_relations, number
+from cyclex.readers.graphs.cells import JUDGED_ROWS, are_flags, are_numbers, are_relations, number
 from cyclex.readers.graphs.headers import names_both_ends
 from cyclex.readers.graphs.lines import Lines
 from cyclex.readers.graphs.marks import is_mark, oriented
@@ -22,7 +22,7 @@ _UNDIRECTED_RELATIONS = re.compile(r"pp|interacts[-_ ]with|in-complex-with|binds
 
 def is_sif(lines: Lines) -> bool:
     """Whether the second field is a kind of link, and the vertices stand on both sides of it."""
-    rows = [row.cells for row in lines.rows if len(row.cells) > 1]
+    rows = [row.cells for row in lines.rows[:JUDGED_ROWS] if len(row.cells) > 1]
     if not rows or any(len(cells) < 3 for cells in rows) or are_numbers(rows[-1][1:2]):
         return False
     sources, kinds, targets = ({cells[k] for cells in rows} for k in range(3))

@@ -1,20 +1,13 @@
 """Which column of an edge list, if any, marks with 0 the lines that are not edges."""
 
 import re
-from itertools import filterfalse
 
 from cyclex.readers.graphs.cells import counts_up, strength
 from cyclex.readers.graphs.columns import EdgeTable, Pair
 from cyclex.readers.graphs.headers import WEIGHT_WORDS, called
 from cyclex.readers.graphs.request import Request
 
-_NONZERO = re.compile(r"-?[0.]*[1-9][0-9]*(\.[0-9]+)?")  # spares most cells a closer look
 _NAMELESS = re.compile(r"((v|x|col|column|field)?\d)?")  # as R and pandas number their columns
-
-
-def strengths(table: EdgeTable, column: int) -> dict[str, float | None]:
-    """Of the cells that may be 0, or no number."""
-    return {cell: strength(cell) for cell in filterfalse(_NONZERO.fullmatch, table.values(column))}
 
 
 def weight_column(table: EdgeTable, ends: Pair, request: Request) -> int | None:
@@ -27,15 +20,14 @@ def weight_column(table: EdgeTable, ends: Pair, request: Request) -> int | None:
         return column
     named = (k for k in called(table.headings, WEIGHT_WORDS) if k not in ends)
     for column in sorted(named, key=lambda k: "weight" not in table.word(k)):
-        cells = table.values(column)
+        cells = table.cells(column)
         if "weight" in table.word(column) and any(strength(cell) is not None for cell in cells):
             return column
-        is_id = len(cells) > 2 and counts_up(table.cells(column))  # as `edge` may head
-        if 0 in strengths(table, column).values() and not is_id:
-            return column
+        if 0 in map(strength, table.words(column)) and not (cells[2:] and counts_up(cells)):
+            return column  # but `edge` may head ids
     column = max(ends) + 1
     return (
-        _unnamed(table, ends, column, request) if 0 in strengths(table, column).values() else None
+        _unnamed(table, ends, column, request) if 0 in map(strength, table.words(column)) else None
     )
 
 
