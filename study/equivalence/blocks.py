@@ -61,66 +61,69 @@ class Block:
 
     def given(self, position: int, row: int) -> tuple[Indices, list["Block"]]:
         """Give `row` to the variable at `position`: one matching left, and the blocks left."""
-        local_row = int((self.rows == row).argmax())
-        row_of = _matching_with(self.starts, self.options, position, local_row)
-        return self.rows[row_of], split(self, row_of, cut=position)
+        scratch = np.empty((4, self.size), np.int64)
+        _rematch(self.starts, self.options, position, self.rows.tolist().index(row), scratch)
+        row_of, owner = scratch[2], scratch[3]
+        return self.rows[row_of], _blocks(self, row_of, owner, cut=position)
 
 
-def split(graph: Block, row_of: Indices, cut: int = FREE) -> list[Block]:
+def split(graph: Block, row_of: Indices) -> list[Block]:
     """The Dulmage–Mendelsohn blocks of `graph`, found from its perfect matching `row_of`.
 
-    `graph` may hold entries that lie in no perfect matching. The variable `cut` keeps its row.
+    `graph` may hold entries that lie in no perfect matching.
     """
-    owner = row_of.argsort()
+    return _blocks(graph, row_of, row_of.argsort(), cut=FREE)
+
+
+def _blocks(graph: Block, row_of: Indices, owner: Indices, cut: int) -> list[Block]:
+    """The variable `cut` keeps its row."""
     label = strong_components(graph.starts, graph.options, owner, cut)
+    # Any block fits the graph's own arrays. Each gets a copy, so that none keeps those alive.
+    scratch, options = np.empty((3, graph.size + 1), np.int64), np.empty_like(graph.options)
     blocks = []
-    for component in (np.bincount(label) > 1).nonzero()[0]:
-        members = (label == component).nonzero()[0]
-        rows = row_of[members]
-        entries = _induced(graph, rows, members)
+    for component in (np.bincount(label) > 1).nonzero()[0].tolist():
+        size = _induce(graph.starts, graph.options, owner, label, component, scratch, options)
+        members, starts = scratch[0, :size], scratch[1, : size + 1].copy()
+        variables, rows = graph.variables[members], graph.rows[row_of[members]]
         blocks.append(
-            Block(graph.variables[members], graph.rows[rows], *entries, graph.log_weights)
+            Block(variables, rows, starts, options[: starts[-1]].copy(), graph.log_weights)
         )
     return blocks
 
 
-def _matching_with(starts: Indices, options: Indices, variable: int, row: int) -> Indices:
-    row_of = np.arange(len(starts) - 1)
+@compiled_when_hot
+def _rematch(starts: Indices, options: Indices, variable: int, row: int, scratch: Indices) -> None:
+    """Leave in `scratch[2]` a matching that gives `row` to `variable`, and its inverse below."""
+    row_of, owner = scratch[2], scratch[3]
+    for position in range(len(row_of)):
+        row_of[position] = owner[position] = position
     if row != variable:
-        owner, scratch = row_of.copy(), np.empty((2, len(row_of)), np.int64)
         row_of[variable], owner[row] = row, variable
         row_of[row] = owner[variable] = FREE
-        _augment(starts, options, row_of, owner, row, variable, scratch)
-    return row_of
-
-
-_augment = compiled_when_hot(augment)
-
-
-def _induced(graph: Block, rows: Indices, members: Indices) -> tuple[Indices, Indices]:
-    """The entries among these variables and their rows, in new numbers."""
-    renumbered = np.full(graph.size, FREE)
-    starts, options = np.zeros(len(members) + 1, np.int64), np.empty_like(graph.options)
-    _fill_induced(graph.starts, graph.options, rows, members, renumbered, starts, options)
-    return starts, options[: starts[-1]].copy()
+        augment(starts, options, row_of, owner, row, variable, scratch)
 
 
 @compiled_when_hot
-def _fill_induced(
+def _induce(
     starts: Indices,
     options: Indices,
-    rows: Indices,
-    members: Indices,
-    renumbered: Indices,
-    new_starts: Indices,
+    owner: Indices,
+    label: Indices,
+    component: int,
+    scratch: Indices,
     new_options: Indices,
-) -> None:
-    for position in range(len(rows)):
-        renumbered[rows[position]] = position
-    filled = 0
-    for position in range(len(members)):
+) -> int:
+    """Write a component's variables and their entries, in new numbers, and give its size."""
+    members, new_starts, renumbered = scratch[0], scratch[1], scratch[2]
+    size = filled = new_starts[0] = 0
+    for variable in range(len(label)):
+        if label[variable] == component:
+            members[size], renumbered[variable] = variable, size
+            size += 1
+    for position in range(size):
         for entry in range(starts[members[position]], starts[members[position] + 1]):
-            if renumbered[options[entry]] != FREE:
-                new_options[filled] = renumbered[options[entry]]
+            if label[owner[options[entry]]] == component:
+                new_options[filled] = renumbered[owner[options[entry]]]
                 filled += 1
         new_starts[position + 1] = filled
+    return size

@@ -77,9 +77,7 @@ class EquivalenceClass:
 
     def given(self, variable: int, row: int) -> "EquivalenceClass":
         """The members that give `row` to `variable`. Only that variable's block is redone."""
-        if row not in self.rows_for(variable):
-            raise ValueError(f"no member gives row {row} to variable {variable}")
-        return class_of(self._structure.given(variable, row))
+        return class_of(self._structure.given(self._index(variable), row))
 
     def members(self) -> Iterator[Indices]:
         """Every member once, lazily."""
@@ -132,9 +130,10 @@ class EquivalenceClass:
     def _edges(self, member: Indices) -> tuple[Floats, tuple[Indices, Indices]]:
         """A member's weights, and their places in `W`."""
         matrix = self._structure.matrix
-        effects = member.argsort().repeat(np.diff(matrix.indptr))
+        lengths = matrix.indptr[1:] - matrix.indptr[:-1]
+        effects = member.argsort().repeat(lengths)
         is_own = matrix.indices == effects
-        values = matrix.data / -matrix.data[is_own].repeat(np.diff(matrix.indptr))
+        values = matrix.data / -matrix.data[is_own].repeat(lengths)
         return values[~is_own], (effects[~is_own], matrix.indices[~is_own])
 
     def _index(self, variable: int) -> int:

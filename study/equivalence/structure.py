@@ -29,8 +29,9 @@ class Structure:
             raise ValueError(
                 "no order of these rows has a non-zero diagonal, so they are not the rows of I − W"
             )
-        columns, everything = matrix.tocsc(), np.arange(len(member))
-        starts, options = columns.indptr.astype(np.int64), columns.indices.astype(np.int64)
+        by_column, everything = matrix.indices.argsort(kind="stable"), np.arange(len(member))
+        starts = matrix.indices[by_column].searchsorted(np.arange(len(member) + 1))
+        options = everything.repeat(matrix.indptr[1:] - matrix.indptr[:-1])[by_column]
         support = Block(everything, everything, starts, options)
         return cls(matrix, support, member, split(support, member))
 
@@ -43,9 +44,11 @@ class Structure:
         return None, 0
 
     def given(self, variable: int, row: int) -> "Structure":
-        """For a row that some member gives to `variable`. Only its block is redone."""
+        """The members that give `row` to `variable`. Only its block is redone."""
         member, blocks = self.member, self.blocks
         block, position = self.locate(variable)
+        if row not in (block.rows_for(position).tolist() if block else [member[variable]]):
+            raise ValueError(f"no member gives row {row} to variable {variable}")
         if block:
             member = member.copy()
             member[block.variables], parts = block.given(position, row)

@@ -8,6 +8,7 @@ from cyclex.study.equivalence.blocks import Block
 from cyclex.study.numerics.arrays import Indices, compiled
 from cyclex.study.numerics.matching import FREE
 from cyclex.study.numerics.random_bits import INCREMENT, Stream, mixed_below
+from cyclex.study.numerics.tiers import compiled_when_hot
 from cyclex.study.numerics.words import LANES, lowest_bit, nth_bit, subtract_and_find_least
 from numba.extending import register_jitable
 from numpy.typing import NDArray
@@ -22,18 +23,27 @@ _ONE = np.uint64(1)
 
 
 def draw(block: Block, draws: int, stream: Stream) -> tuple[Indices, int]:
-    size, takers, variables = block.size, block.takers, np.arange(block.size)
-    bits = block.rows.argsort().argsort()[block.options]
-    allowed = np.add.reduceat(_ONE << bits.astype(np.uint64), block.starts[:-1])
-    # The keys; what they lose to each row, to each variable once done, and to nothing; fresh keys.
-    table = np.zeros((2 * size + 3, LANES), np.uint16)
-    losses, fresh = table[1:], table[-1]
-    losses[bits, takers] = 1 << _NUMBER_BITS
-    losses[size + variables, variables] = _DONE  # the key wraps to the top
-    fresh[:size], fresh[size:] = (block.degrees << _NUMBER_BITS) + variables, _DONE
+    size, bits = block.size, block.rows.argsort().argsort()[block.options]
+    allowed, table = np.zeros(size, np.uint64), np.zeros((2 * size + 3, LANES), np.uint16)
     tally, scratch = np.zeros((size, size), np.int32), np.empty((4, size), np.int64)
+    _fill_table(block.starts, bits, allowed, table)
     repaired = _tally(allowed, table, draws, stream[0], tally, scratch)
-    return tally[takers, bits], repaired
+    return tally[block.takers, bits], repaired
+
+
+@compiled_when_hot
+def _fill_table(starts: Indices, bits: Indices, allowed: Words, table: NDArray[np.uint16]) -> None:
+    """The keys; what they lose to each row, to each variable once done, and to nothing; and fresh
+    keys."""
+    size = len(allowed)
+    for variable in range(size):
+        for entry in range(starts[variable], starts[variable + 1]):
+            allowed[variable] |= _ONE << np.uint64(bits[entry])
+            table[1 + bits[entry], variable] = 1 << _NUMBER_BITS
+        table[1 + size + variable, variable] = _DONE  # the key wraps to the top
+        table[-1, variable] = ((starts[variable + 1] - starts[variable]) << _NUMBER_BITS) + variable
+    for lane in range(size, LANES):
+        table[-1, lane] = _DONE
 
 
 @compiled
