@@ -23,7 +23,8 @@ class SingleQuadratic(Quadratic):
         self._real = np.arange(self._degrees.max()) < self._degrees[:, None]
         columns = np.argsort(~support, axis=1, kind="stable")[:, : self._degrees.max()]
         bases, triangles = np.linalg.qr(self.mixing[columns].mT)
-        self._basis, self._to_entries = bases.mT[self._real], np.linalg.inv(triangles)
+        self._basis = bases.mT[self._real]
+        self._to_entries = np.linalg.inv(triangles) * self._real[:, None]
 
         self._owner = owner = support.nonzero()[0].copy()
         crossed = self._basis[:, owner]

@@ -120,6 +120,7 @@ def test_predicted_effect_on_other_rows_is_that_of_a_refit():
     at = Separation.at((np.eye(6) - LOOPS) * scale @ data.colouring, data.white)
     narrow = np.eye(6) != LOOPS
     model = SingleQuadratic(at, data.colouring, narrow)
+    np.testing.assert_allclose(model.standard_errors, np.linalg.norm(model.errors, axis=1))
     additions = model.additions(2)
     takeover = additions.takeover(np.arange(len(additions.columns)))
     for place, column in enumerate(additions.columns):
