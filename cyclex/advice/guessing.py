@@ -41,8 +41,7 @@ def guess_notes(guess: Guess, names: list[str], least_effect: float | None) -> I
         each = dict.fromkeys("+".join(names[t] for t in targets) for targets in guess.unpooled)
         yield (
             f"the best guess leaves out the experiments on {listed(list(each))}: they cannot be "
-            "pooled with the observations, as they changed more than their targets can explain, "
-            "or have too few samples"
+            "pooled with the observations, as they changed more than their targets can explain"
         )
     if guess.cut_short:
         yield (

@@ -4,12 +4,10 @@ from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
-from cyclex.study.equivalence.knowledge import Mask
 from cyclex.study.guess.models import Graph
 from cyclex.study.numerics.arrays import Floats
 
 _NEGLIGIBLE = 12.0  # nats
-_LOST_DIRECTION, _LOST_PRESENCE = 0.45, 0.06
 
 
 def chances(best: Graph, scores: Mapping[Graph, float], weight: float) -> tuple[Floats, Floats]:
@@ -35,15 +33,6 @@ def chances(best: Graph, scores: Mapping[Graph, float], weight: float) -> tuple[
     total = np.maximum(odds.sum(axis=(2, 3)), 1.0)
     arrows = odds[:, :, 1].sum(axis=2)
     return arrows / total, (arrows + odds[:, :, 0, 1]) / total
-
-
-def hedged(arrows: Floats, links: Floats, shapeless: Mask) -> tuple[Floats, Floats]:
-    """Between variables whose noise has no telling shape, graphs far from the best fit as well,
-    and a local search misses them. The discounts are what simulations of such noise showed."""
-    both = np.outer(shapeless, shapeless)
-    undirected = arrows - _LOST_DIRECTION * np.maximum(arrows - links / 2, 0)
-    kept = np.where(both, 1 - _LOST_PRESENCE, 1.0)
-    return kept * np.where(both, undirected, arrows), kept * links
 
 
 def _supports(graph: Graph, variables: list[int]) -> Counter[frozenset[int]]:

@@ -37,6 +37,8 @@ class Experiments:
         self.unpooled: list[Targets] = []
         by_size: dict[int, list[_Change]] = {}
         for targets, data in experiments:
+            if len(data) < 2 * samples.variables:  # too few for a covariance
+                continue
             if change := self._change(targets, data):
                 by_size.setdefault(len(targets), []).append(change)
             else:
@@ -81,8 +83,6 @@ class Experiments:
         Each target can widen the data in one direction, and narrow them in one.
         """
         count, size = data.shape
-        if count < 2 * size:
-            return None
         white = self._samples.standardised(data) @ self._whitening.T
         white -= white.mean(axis=0)
         variances, axes = np.linalg.eigh(white.T @ white / count)

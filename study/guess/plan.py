@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from cyclex.study.equivalence.knowledge import Knowledge, Mask
-from cyclex.study.guess.confidence import chances, hedged
+from cyclex.study.guess.confidence import chances
 from cyclex.study.guess.experiments import Experiments
-from cyclex.study.guess.members import Pick
 from cyclex.study.guess.misfit import fits_exactly, independent_samples
 from cyclex.study.guess.models import Fitter, Model, graph_of
 from cyclex.study.guess.orders import acyclic_start
@@ -16,17 +15,18 @@ from cyclex.study.guess.samples import Samples
 from cyclex.study.guess.search import Search
 from cyclex.study.guess.smoothing import smoothed
 from cyclex.study.numerics.arrays import Floats
+from scipy.special import expit
 
 _WORK = 2e9  # about 20 seconds in all
 _MOST_ROUNDS = 3
 _SHAPE = 2.0  # nats
 _LARGE = 100  # variables
-_UNTRIED = 0.9  # the chance of an edge whose rivals there was no work left for
 
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    pick: Pick  # in standard units
+    weights: Floats  # in standard units
+    probabilities: Floats
     rough: bool  # no model fits exactly
     cut_short: bool
     smoothed: bool = False
@@ -35,6 +35,7 @@ class Found:
 def searched(
     samples: Samples,
     answer: Floats,
+    fits: bool,
     knowledge: Knowledge,
     experiments: Experiments,
     least_effect: float | None,
@@ -60,7 +61,7 @@ def searched(
 
     progress("guessing: a search around the answer")
     may_be_exact = count == samples.count
-    if may_be_exact and fits_exactly(samples, answer):
+    if may_be_exact and (fits or fits_exactly(samples, answer)):
         exact.favourite = graph_of(answer != 0)
         model = _best(exact, starts(exact, exact.start(answer, whole=True)), samples)
         return _found(exact, model, samples, progress)
@@ -97,12 +98,16 @@ def _found(
     model = search.settled(model)
     search.score(model)
     arrows, links = chances(model.graph, search.scores, search.prices.conviction)
-    arrows, links = hedged(arrows, links, _shapeless(model, samples))
-    untried = ~search.tried
-    arrows[untried], links[untried] = arrows[untried] * _UNTRIED**2, links[untried] * _UNTRIED
-    shares = search.member(model)
-    found = Pick(np.eye(len(arrows)) - model.rows, arrows * shares.arrows, links * shares.links)
-    return Found(found, search.prices.misfit > 0, search.exhausted)
+    # An edge that met no competitor has its own likelihood ratio, and no known direction.
+    alone = expit(search.prices.conviction * (model.gains - search.prices.edge)) * (model.rows != 0)
+    links = np.where(search.tried, links, np.maximum(alone, alone.T))
+    shapeless = _shapeless(model, samples)
+    arrows = np.where(np.outer(shapeless, shapeless) | ~search.tried, links / 2, arrows)
+    itself = np.eye(len(arrows))
+    arrows = (search.member(model)[1].T @ (arrows + itself) * (1 - itself)).clip(0, 1)
+    return Found(
+        np.eye(len(arrows)) - model.rows, arrows, search.prices.misfit > 0, search.exhausted
+    )
 
 
 def _shapeless(model: Model, samples: Samples) -> Mask:

@@ -6,7 +6,7 @@ import numpy as np
 from cyclex.study.equivalence.knowledge import Knowledge
 from cyclex.study.equivalence.members import EquivalenceClass
 from cyclex.study.guess.experiments import Experiments
-from cyclex.study.guess.members import Pick, pick
+from cyclex.study.guess.members import weigh
 from cyclex.study.guess.misfit import dependence
 from cyclex.study.guess.models import Fitter, Graph, Model
 from cyclex.study.guess.moves import Moves, Pair, linked_pairs
@@ -57,15 +57,16 @@ class Search:
         self.scores[model.graph] = min(total, self.scores.get(model.graph, np.inf))
         return total
 
-    def member(self, model: Model) -> Pick:
+    def member(self, model: Model) -> tuple[Floats, Floats]:
         """Reversing a loop leaves the observations' likelihood as it is, so it is no move."""
         candidates, _ = self._knowledge.narrowed(EquivalenceClass(model.rows))
-        surprise = self._surprise if self._experiments else None
-        return pick(candidates, self._knowledge.stable, surprise)
+        likelihood = (lambda rows: -self._surprise(rows)) if self._experiments else None
+        member, marginals = weigh(candidates, self._knowledge.stable, likelihood)
+        return candidates.weights(member), marginals
 
     def settled(self, model: Model) -> Model:
         """The likeliest member of the model's class."""
-        rows = np.eye(len(model.graph)) - self.member(model).weights
+        rows = np.eye(len(model.graph)) - self.member(model)[0]
         return model if np.allclose(rows, model.rows) else self._fitter.from_rows(rows)
 
     def climbed(self, model: Model) -> Model:

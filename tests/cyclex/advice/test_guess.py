@@ -171,3 +171,8 @@ def test_what_cannot_be_set_is_not_suggested():
 def test_bad_statements_name_the_cause(known, cause):
     with pytest.raises(ValueError, match=cause):
         advise(OBSERVED, **known)
+
+
+def test_low_power_is_not_taken_for_misfit():
+    advice = advise(OBSERVED[:300], {name: sample(name, rows=60) for name in NAMES}, ica="llc")
+    assert advice.warnings and not any("no model fits" in note for note in advice.notes)
