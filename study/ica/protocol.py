@@ -61,6 +61,7 @@ class Mode:
     reads: Literal["samples", "rows", "jacobians"] = "samples"
     gives_weights: bool = True  # or else only the graph
     gives_probabilities: bool = True  # or else it cannot say how sure it is
+    takes_few_samples: bool = False  # in an experiment: as few as one, with its targets held
     linear_only: bool = True
     takes_soft: bool = True  # interventions
     sets_every_variable: bool = False  # so that no experiment is left to verify with

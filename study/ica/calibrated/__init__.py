@@ -109,6 +109,7 @@ def fit(observed: Any, options: Options) -> Labelling:
 MODE = Mode(
     fit,
     tests=True,
+    takes_few_samples=True,
     fewest_samples=fewest_samples,
     most_variables=1_000,
     assumptions=(

@@ -156,6 +156,7 @@ def _first_rows(observations: Observations) -> Floats:
 MODE = Mode(
     fit,
     tests=True,
+    takes_few_samples=True,
     most_variables=_MOST_VARIABLES,
     fewest_samples=fewest_samples,
     assumptions=(
