@@ -37,7 +37,7 @@ def solver_of(checkout: str | None) -> Solver:
 
         return with_igraph
     sys.path.insert(0, checkout)
-    from cyclex.study.fvs import minimum_fvs
+    from cyclex import minimum_fvs
 
     # Compile or load every loop before any timing.
     minimum_fvs(nx.gnp_random_graph(55, 0.2, 0, directed=True))

@@ -1,0 +1,39 @@
+"""Do the jobs of `benchmarks.oracle` with the checkout on the path, from stdin to stdout."""
+
+import pickle
+import sys
+import time
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from cyclex import EquivalenceClass
+from cyclex.specs import read_spec
+
+_TASKS = "cyclex.tasks" if find_spec("cyclex.tasks") else "tasks"  # top-level up to 0.2
+run_trial = import_module(f"{_TASKS}.trial").run_trial
+CELLS = import_module(f"{_TASKS}.spec.grid").cells(read_spec("paper"))
+
+
+def trials(sweep: str, nodes: int, indices: range) -> list[dict[str, Any]]:
+    (cell,) = (cell for cell in CELLS if (cell.sweep, cell.settings.nodes) == (sweep, nodes))
+    return [run for index in indices for run in run_trial(cell, index, cell.arms)]
+
+
+def greedy(nodes: int, seed: int) -> list[dict[str, Any]]:
+    """On a graph with four edges a variable, most of which form one block."""
+    rng = np.random.default_rng(seed)
+    candidates = EquivalenceClass(np.eye(nodes) + (rng.random((nodes, nodes)) < 4 / nodes))
+    found = [candidates.marginals("greedy", draws=1000, seed=k) for k in range(10)]
+    return [{"marginals": hash(tuple(np.ravel(marginals).tolist()))} for marginals in found]
+
+
+if __name__ == "__main__":
+    while sys.stdin.buffer.peek():  # type: ignore[attr-defined]
+        job, *arguments = pickle.load(sys.stdin.buffer)
+        start = time.process_time()
+        results = globals()[job](*arguments)
+        pickle.dump((results, time.process_time() - start), sys.stdout.buffer)
+        sys.stdout.flush()
