@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from cyclex.commands.heartbeat import heartbeat
+from cyclex.heartbeat import heartbeat
 
 
 def fvs(

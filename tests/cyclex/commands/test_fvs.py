@@ -71,7 +71,7 @@ def test_the_bounds_are_shown_while_it_searches(tmp_path, monkeypatch):
         return minimum_fvs(*arguments, **options)
 
     monkeypatch.setattr("cyclex.study.fvs.minimum_fvs", slow)
-    monkeypatch.setattr("cyclex.commands.heartbeat._BEAT", 0.01)
+    monkeypatch.setattr("cyclex.heartbeat._BEAT", 0.01)
     (path := tmp_path / "g.txt").write_text("a b\nb a\n")
     result = run(path, "--json")
     assert "the minimum is from 3 to 1,200" in result.stderr
