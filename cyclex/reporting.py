@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cyclex.study.ica import MODES, mode_named
+from cyclex.study.own import is_own
 from cyclex.study.world.graphs import FAMILIES
 from cyclex.tasks.runner.progress import note
 from cyclex.tasks.spec.axes import AXES, Axis
@@ -104,6 +105,8 @@ def vocabulary(runs: "pd.DataFrame") -> "Vocabulary":
     def needs(axis: Axis) -> tuple[str, frozenset[str]] | None:
         # A trial's runs must keep the same settings, so what a policy needs does not count.
         if not axis.need or axis.need.on not in AXES:
+            return None
+        if axis.need.or_own_reader and any(map(is_own, (*used("learner"), *used("policy")))):
             return None
         return axis.need.on, frozenset(filter(axis.need.test, used(axis.need.on)))
 

@@ -30,7 +30,7 @@ def histogram(panel: Panel) -> dict[str, Any]:
         )
         axes.bar(left + 0.05 + place * width, bins.value, width, align="edge", **paint)
         handles[name] = Patch(**paint)
-    step = 1 if panel.letters > 70 else 2 if panel.letters > 45 else 4
+    step = 1 if panel.letters > 70 else 2 if panel.letters > 45 else 4 if panel.letters > 20 else 8
     marked = range(edges.index("0.05") % step, len(edges) - 2, step)
     axes.set_xticks(
         [*(i + 1 for i in marked), left[-1] + 0.5], [*(edges[i] for i in marked), "none"]
@@ -39,7 +39,7 @@ def histogram(panel: Panel) -> dict[str, Any]:
     axes.set_ylim(0, 1.05 * chart.data.value.max())
     axes.yaxis.set_major_formatter(ticks.percent)
     axes.grid(True, axis="y")
-    panel.name("Relative error of W", panel.measure.label)
+    panel.name("Relative error", panel.measure.label)
     return handles if abreast else {}
 
 
@@ -58,7 +58,7 @@ def heat_map(panel: Panel) -> dict[str, Any]:
         most = (panel.letters - 4) // (max(map(len, labels)) + 1) if axis is axes.xaxis else 8
         step = math.ceil(len(labels) / max(most, 1))
         axis.set_ticks(np.arange(len(labels))[::step] + 0.5, labels[::step])
-    if len(across) * 5 <= panel.letters - 4 and len(up) <= 8:
+    if len(across) * 5 <= panel.letters and len(up) <= 8:
         for (row, column), value in np.ndenumerate(values):
             if np.isfinite(value):
                 text = f"{value:.2f}" if top < 10 else f"{value:.1f}"

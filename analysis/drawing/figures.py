@@ -147,7 +147,7 @@ def _title(settings: layout.Labels, inches: float) -> str:
 def _name_line(panel: Panel, settings: layout.Labels, height: float) -> None:
     if settings:
         panel.axes.annotate(
-            _title(settings, height - 0.06),
+            _title(settings, 0.88 * height),
             (1, 0.5),
             (4 + 72 * strips.WIDTH * (panel.has_strip and panel.chart.sideways), 0),
             xycoords="axes fraction",

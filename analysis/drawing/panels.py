@@ -11,7 +11,7 @@ from cyclex.analysis.summaries.wording import wrapped
 from cyclex.analysis.topics.exhibits import Chart, Measure
 from matplotlib.axes import Axes
 
-_FLAT = 6  # how much lower than the highest panel one may be, on a linear scale
+_FLAT = 10  # how much lower than the highest panel one may be, on a linear scale
 
 
 @dataclass(frozen=True)

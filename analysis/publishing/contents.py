@@ -13,7 +13,9 @@ from cyclex.analysis.summaries.sweeps import Sweep, split
 from cyclex.analysis.summaries.vocabulary import Vocabulary
 from cyclex.analysis.topics import (
     accuracy,
+    calibration,
     cost,
+    curves,
     outcomes,
     policies,
     published,
@@ -91,8 +93,8 @@ class Contents:
         found += [("", finding) for finding in self.across.findings]
         if len(self.sweeps) == 1:
             return found + [("", finding) for finding in self.sweeps[0].findings]
-        leading = [] if self.across.findings else self.sweeps[:_MOST_IN_OPENING]
-        found += [(section.name, section.findings[0]) for section in leading]
+        leading = [] if self.across.charts else self.sweeps[:_MOST_IN_OPENING]
+        found += [(x.name, min(x.findings, key=lambda finding: finding.minor)) for x in leading]
         alarms = ((x.name, y) for x in self.sweeps for y in x.findings if y.alarming)
         return found + [alarm for alarm in alarms if alarm not in found][:_MOST_IN_OPENING]
 
@@ -130,6 +132,9 @@ class Contents:
 def _of_sweep(sweep: Sweep, steps: pd.DataFrame | None) -> Iterator[Exhibit]:
     for topic in _SWEEP_TOPICS:
         yield from topic.exhibits(sweep)
+    if steps is not None and len(own := steps[steps.sweep == sweep.name]):
+        yield from curves.exhibits(sweep, own)
+        yield from calibration.exhibits(sweep, own)
 
 
 def _requested(

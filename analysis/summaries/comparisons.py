@@ -26,6 +26,11 @@ def differences(
     not `shown` and that the two sides never share: it belongs to what is being compared.
     """
     runs, values = sweep.runs, values.astype(float)
+    if runs.edges.groupby(runs.graph_id).nunique().max() > 1:
+        raise ValueError(
+            "these runs met different graphs under the same trial number. Older studies do not "
+            "store their seed: give each one's runs their own value in the column seed"
+        )
     settings = dict.fromkeys([*shown, *sweep.axes, "policy", "sampler", "sweep"])
     free = [key for key in settings if key not in reference and len(sweep.levels[key]) > 1]
     base = runs.loc[is_reference(runs, reference), ["graph_id", *free]]

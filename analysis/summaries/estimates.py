@@ -80,10 +80,8 @@ class Groups:
     def share(self, flags: pd.Series) -> pd.DataFrame:
         """The share of all runs, with Wilson's 95% interval."""
         mean = self.mean(flags)
-        share, pull = mean.value, special.ndtri(0.975) ** 2 / mean.graphs
-        centre = (share + pull / 2) / (1 + pull)
-        half = np.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
-        return mean.assign(low=(centre - half).clip(0, share), high=(centre + half).clip(share, 1))
+        low, high = wilson(mean.value, mean.graphs)
+        return mean.assign(low=low, high=high)
 
     def median(self, values: pd.Series) -> pd.DataFrame:
         """The median of the known values, between its quartiles. Infinite ones take part."""
@@ -135,6 +133,13 @@ class Groups:
 
     def _sum(self, per_cluster: np.ndarray) -> np.ndarray:
         return np.bincount(self._cluster_group, per_cluster, self._size)
+
+
+def wilson(share: pd.Series, count: pd.Series) -> tuple[pd.Series, pd.Series]:
+    pull = special.ndtri(0.975) ** 2 / count
+    centre = (share + pull / 2) / (1 + pull)
+    half = np.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
+    return (centre - half).clip(0, share), (centre + half).clip(share, 1)
 
 
 def confident(estimate: pd.DataFrame) -> pd.DataFrame:

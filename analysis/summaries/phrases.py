@@ -38,7 +38,7 @@ NAMES = {
 # A value that stands alone, as in a legend or a sentence. "(s)" follows the value's number.
 # A pair of a column and a value goes before the column.
 PHRASES: dict[str | tuple[str, str], str] = {
-    **dict.fromkeys(("arm", "condition", "ica", "outcome", "policy", "sweep"), "{}"),
+    **dict.fromkeys(("arm", "condition", "ica", "outcome", "policy", "stage", "sweep"), "{}"),
     "batch": "{} experiment(s) a round",
     ("batch", "all"): "all experiments in one round",
     "batch_shift": "batch shift {} s.d.",
@@ -52,6 +52,7 @@ PHRASES: dict[str | tuple[str, str], str] = {
     "experiment_samples": "{} sample(s) an experiment",
     ("experiment_samples", "as observed"): "experiments as large as the observations",
     "graph": "{}",
+    **{("graph", x): "{} graphs" for x in ("erdos-renyi", "modular", "scale-free", "small-world")},
     "intervention": "{} interventions",
     ("learner", "built-in"): "the built-in learner",
     "level": "targets at {} s.d.",
@@ -60,8 +61,9 @@ PHRASES: dict[str | tuple[str, str], str] = {
     "mechanism": "{} mechanisms",
     "nodes": "{} node(s)",
     "noise": "{} noise",
-    "outliers": "{} of rows wild",
-    "prior": "{} prior",
+    "outliers": "outliers in {} of the rows",
+    "prior": "the prior {}",
+    ("prior", "learnt"): "the learnt prior",
     ("radius", "unscaled"): "unscaled weights",
     "sampler": "{} sampler",
     "samples": "{} sample(s)",

@@ -9,6 +9,7 @@ from cyclex.analysis.summaries.wording import listed
 EDGE_ERRORS = ("false_edges", "missed_edges", "reversed_edges")
 CLOSE = 0.05  # the relative error below which the paper counts a matrix as recovered
 
+_SETTLED = "the graph is settled"  # how the message of such a run begins
 _LABELS = ("sweep", "policy", "sampler", "status")
 _LABELS_OPTIONAL = ("version", "seed")
 _NUMBERS = (
@@ -18,7 +19,7 @@ _NUMBERS = (
 _NUMBERS_OPTIONAL = (
     *("fvs_lower_bound", "marginal_error", "sampler_seconds", "benefit", *EDGE_ERRORS),
     *("submodularity_checks", "submodularity_violations", "edges", "probability"),
-    *("samples_spent", "rounds", "cost", "fvs_cost", "not_by_policy"),
+    *("samples_spent", "rounds", "cost", "fvs_cost", "not_by_policy", "f1"),
 )
 _AS_STORED = ("trial_id", "message", "benefit_errors", "class_left")
 _REQUIRED = (*_LABELS, *GRAPH_AXES, *_NUMBERS, "trial_id", "message")
@@ -35,6 +36,8 @@ def prepare(frame: pd.DataFrame, words: Vocabulary) -> pd.DataFrame:
         | {column: as_floats(frame[column]) for column in numbers}
         | {column: frame[column] for column in _AS_STORED}
     )
+    if len(seeds := frame.seed.dropna().unique()) == 1:  # an older study, since widened
+        runs.loc[:, "seed"] = words.label("seed", seeds[0])
     _drop_idle_settings(runs, words)
     runs["stratum"] = runs.groupby(list(GRAPH_AXES), observed=True).ngroup()
     runs["graph_id"] = runs.groupby(
@@ -71,6 +74,9 @@ def _describe_modes(runs: pd.DataFrame, words: Vocabulary) -> None:
     runs["estimated"] = runs.ica.isin([x for x in modes if modes[x].reads == "samples"])
     runs["stand_in"] = runs.ica.isin([x for x in modes if modes[x].reads == "jacobians"])
     runs["has_weights"] = runs.ica.isin([x for x in modes if modes[x].gives_weights])
+    runs["own_learner"] = runs.learner != words.default("learner")
+    runs["estimated"] |= runs.own_learner
+    runs["has_weights"] |= runs.own_learner
 
 
 def _score(runs: pd.DataFrame) -> None:
@@ -80,21 +86,23 @@ def _score(runs: pd.DataFrame) -> None:
     runs["correct"] = finished & (runs.correct == 1)
     runs["wrong_member"] = finished & ~runs.correct
 
-    # An undecided run has a graph if all the members that are left share one.
-    settled = (runs.status == "undecided") | at_steps  # a step is judged by its likeliest model
-    runs["has_graph"] = finished | (settled & runs.shd.notna())
+    # An undecided run has a graph if all the members that are left share one. A user's learner
+    # always answers, and a step is judged by its likeliest model.
+    message = runs.message.astype("string").fillna("")
+    shared = (
+        message.str.startswith(_SETTLED).astype(bool) | runs.f1.isna()
+    )  # older runs had no guess
+    answered = ((runs.status == "undecided") & shared) | runs.own_learner | at_steps
+    runs["has_graph"] = finished | (answered & runs.shd.notna())
     runs["right_graph"] = runs.has_graph & (runs.shd == 0)
     runs["wrong_graph"] = runs.has_graph & ~runs.right_graph
-    runs["warned"] = runs.has_graph & (runs.message.astype("string").fillna("") != "").astype(bool)
+    runs["warned"] = runs.has_graph & (message != "").astype(bool)
     runs["right_without_warning"] = runs.right_graph & ~runs.warned
     runs["right_with_warning"] = runs.right_graph & runs.warned
     runs["wrong_with_warning"] = runs.wrong_graph & runs.warned
     runs["wrong_without_warning"] = runs.wrong_graph & ~runs.warned
 
-    errors = runs.relative_error.where(finished | (runs.status == "budget") | at_steps).fillna(
-        np.inf
-    )
-    runs["relative_error"] = errors.where(runs.has_weights)
+    runs["relative_error"] = runs.relative_error.fillna(np.inf).where(runs.has_weights)
     runs["close"] = runs.relative_error < CLOSE
 
 

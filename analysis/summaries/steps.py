@@ -15,6 +15,13 @@ CLOCKS = (
 )
 _RUN = ("seed", "sweep", "trial_id", "policy", "sampler")
 _MOST_MARKS = 40
+STEP_NOTE = " Every run counts at every point, by its likeliest model so far."
+
+
+def while_running(steps: pd.DataFrame) -> pd.DataFrame:
+    """Without the last steps, at which all these runs have long ended."""
+    last = np.fmax(steps.step[~steps.finished].max() + 1, steps.step.min())
+    return steps[steps.step <= last]
 
 
 def as_of(steps: pd.DataFrame, clock: str, also: tuple[float, ...] = ()) -> pd.DataFrame:

@@ -19,8 +19,8 @@ from cyclex.analysis.topics.exhibits import (
     Table,
 )
 from cyclex.analysis.topics.heat_maps import heat_maps
-from cyclex.analysis.topics.measures import quantity
-from cyclex.analysis.topics.rankings import share_by_method
+from cyclex.analysis.topics.measures import Quantity, quantity
+from cyclex.analysis.topics.rankings import how_often, of_methods
 from cyclex.analysis.topics.views import along, arrange
 
 RANGES = {  # of the paper's Table 1: heading, and name in the CSV file
@@ -39,11 +39,13 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     sweep = sweep.where(weighed)
     close = quantity("close", sweep)
     event = f"recovered the weights with a relative error under {CLOSE}"
-    yield Finding(share_by_method(sweep, close, event)[0])
-    yield _histogram(*sweep.at_full_budget)
+    yield Finding(how_often(of_methods(sweep, close, sweep.rivals), event))
+    if len(set(sweep.axes) - {"nodes", "ica"}) <= 1:  # or else its panels would be too many
+        yield _histogram(*sweep.at_full_budget)
+    maps = list(heat_maps(sweep, "error-heat-map", close))
     if set(sweep.axes) - {"nodes"}:
-        yield _curves(sweep)
-    yield from heat_maps(sweep, "error-heat-map", close)
+        yield _curves(sweep, *[close] * (not maps))
+    yield from maps
     yield _table(sweep)
 
 
@@ -75,12 +77,12 @@ def _histogram(sweep: Sweep, budget: str) -> Chart:
     return view.chart("error-histogram", title, note, estimates, kind="histogram")
 
 
-def _curves(sweep: Sweep) -> Chart:
+def _curves(sweep: Sweep, *beside: Quantity) -> Chart:
     x = along(sweep, "samples", "strength")
     if x == "nodes" and len(sweep.numeric_axes) == 1:
         x = next(axis for axis in sweep.axes if axis != "nodes")
     view = arrange(sweep, x, series=None, pool=["nodes"])
-    return view.measured("error", quantity("relative_error", sweep), quantity("close", sweep))
+    return view.measured("error", quantity("relative_error", sweep), *beside)
 
 
 def _table(sweep: Sweep) -> Table:

@@ -6,14 +6,14 @@ import pandas as pd
 from cyclex.analysis.summaries.estimates import Groups
 from cyclex.analysis.summaries.sweeps import Sweep
 from cyclex.analysis.summaries.vocabulary import GRAPH_AXES
-from cyclex.analysis.summaries.wording import counted, fixed, percent
+from cyclex.analysis.summaries.wording import fixed, percent, sentence
 from cyclex.analysis.topics.bound import FVS_ROLES, add_ratio, bounded, exact_or_range, fvs_series
 from cyclex.analysis.topics.columns import Columns
 from cyclex.analysis.topics.exhibits import Chart, Exhibit, Finding, Measure, Table
 from cyclex.analysis.topics.heat_maps import heat_maps, plane
 from cyclex.analysis.topics.measures import FVS_NOTE, Quantity, charge, notes, quantity, spending
 from cyclex.analysis.topics.paired import overruled
-from cyclex.analysis.topics.rankings import ranked
+from cyclex.analysis.topics.rankings import of_methods
 from cyclex.analysis.topics.views import MOST_SERIES, View, along, arrange
 
 _VARIABLES = Measure("Variables intervened on", can_flatter=True)
@@ -21,7 +21,7 @@ _MOST_SIZES = 6  # with lines of their own in the table
 
 
 def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
-    yield _finding(*sweep.at_full_budget)
+    yield _finding(sweep)
     spent = spending(sweep)
     views = [_arranged(sweep, along(sweep, *preferred)) for preferred in (["nodes"], [])]
     main = min(views, key=lambda view: len(view.pooled))
@@ -106,29 +106,28 @@ def _table(sweep: Sweep) -> Table:
     return columns.table("summary", f"{unit} by policy", caption + sweep.caveats(keys))
 
 
-def _finding(sweep: Sweep, budget: str) -> Finding:
-    runs = sweep.runs
-    if not runs.has_graph.any():
-        return Finding(f"No run finished{budget}, so nothing is known of the cost.", alarming=True)
-    rivals = sweep.rivals
-    if overruled(Groups(runs, rivals)).all():
-        rivals = sweep.method_axes
-    ranking = ranked(sweep, spending(sweep), rivals)
-    least, most = ranking.ends
-    best = ranking.part(least)
-    unit = "units of cost" if sweep.is_priced else spending(sweep).measure.label.lower()
-    spent, lower, _ = bounded(best)
-    ratio = Groups(best.runs, []).ratio(spent, lower).value[0]
-    times = f"{'at most ' * bool(best.runs.fvs_open.any())}{fixed(ratio)} times the lower bound"
-    amount = f"{fixed(least.value, 1)} {unit} on average" + f", {times}" * bool(ratio >= 0)
+def _finding(sweep: Sweep) -> Finding:
+    if not sweep.runs.has_graph.any():
+        return Finding("No run finished, so nothing is known of the cost.", alarming=True)
+    spent = spending(sweep)
+    rivals = sorted(sweep.rivals, key=lambda column: (column != "arm", column == "ica"))
+    ranking = of_methods(sweep, spent, rivals)
+    if ranking.key == "arm" and overruled(Groups(ranking.sweep.runs, ["arm"])).any():
+        ranking = of_methods(sweep, spent, [*rivals[1:], "ica"][:1])
+    least, most = ranking.lowest, ranking.highest
+    best = ranking.sweep if ranking.is_tie else ranking.part(least)
+    above, below, _ = bounded(best)
+    ratio = Groups(best.runs, []).ratio(above, below).value[0]
+    times = f", {'at most ' * bool(best.runs.fvs_open.any())}{fixed(ratio)} times the lower bound"
+    amount = f"{fixed(least.value)} on average" + times * bool(ratio >= 0)
+    noun = "the cost" if sweep.is_priced else f"the number of {spent.measure.label.lower()}"
     if ranking.is_tie:
-        text, ends = f"A run took {amount}{budget}.", [runs.right_graph.mean()]
+        text, ends = f"{noun} was {amount}{ranking.scope}", [best.runs.right_graph.mean()]
     else:
-        text = f"Runs were cheapest with {ranking.name(least)}{budget}: {amount}. They were dearest"
-        text += f" with {ranking.name(most)}, at {fixed(most.value, 1)}.{ranking.doubt}"
+        text = f"{noun} was lowest with {ranking.name(least)} ({amount}), and highest with "
+        text += f"{ranking.name(most)} ({fixed(most.value)}){ranking.scope}"
         ends = [least.share_right_graphs, most.share_right_graphs]
-    if min(ends) < 1:
-        text += f" Right graphs were {' and '.join(percent(x, 0) for x in ends)} of those runs."
-    cheap = runs.wrong_graph & runs.single_target & (runs.interventions < runs.fvs_lower_bound)
-    remark = f" By ending on a wrong graph, {counted(cheap.sum(), 'run')} beat the lower bound."
-    return Finding(text, remark * bool(cheap.any()) + charge(sweep))
+    shares = " and ".join(percent(share, 0) for share in ends)
+    remark = f" Right graphs were {shares} of those runs." * bool(min(ends) < 1)
+    doubt = "" if ranking.is_tie else ranking.doubt
+    return Finding(sentence(text) + doubt, remark + charge(ranking.sweep))

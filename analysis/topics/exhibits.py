@@ -17,6 +17,7 @@ class Finding:
     text: str
     small_print: str = ""
     alarming: bool = False
+    minor: bool = False  # too plain to stand for its sweep
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,8 @@ from cyclex.analysis.topics.exhibits import Chart
 from cyclex.analysis.topics.measures import Quantity
 from cyclex.analysis.topics.views import arrange
 
+_MOST_PANELS = 8  # beyond these, cells are too small for their numbers
+
 
 def plane(sweep: Sweep) -> list[str]:
     """The sweep's two richest numeric axes, as far as it has them."""
@@ -19,7 +21,8 @@ def heat_maps(sweep: Sweep, name: str, *quantities: Quantity) -> Iterator[Chart]
         return
     sweep = sweep.where(sweep.runs[axes].ne(ABSENT).all(axis=1))
     if len(sweep.runs):
-        view, (x, y) = arrange(sweep, axes[0], series=axes[1]), map(sweep.words.noun, axes)
+        view = arrange(sweep, axes[0], series=axes[1], most=_MOST_PANELS // len(quantities))
+        x, y = map(sweep.words.noun, axes)
         yield view.chart(
             name,
             f"{quantities[0].measure.label} against {x} and {y}",

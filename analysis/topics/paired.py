@@ -11,6 +11,7 @@ from cyclex.analysis.summaries.sweeps import Sweep
 from cyclex.analysis.summaries.wording import fixed, signed
 from cyclex.analysis.topics.measures import Quantity
 
+LEVEL = 0.05  # of the tests behind a finding, after their adjustment
 HEADING = "Difference [95% interval]"
 _NUMBERS = ["value", "se", "low", "high", "p"]
 

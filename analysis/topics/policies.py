@@ -17,14 +17,6 @@ from cyclex.analysis.topics.views import arrange
 
 _PUBLISHED = {"adaptive", "max-degree", "random"}
 _MOST_STEPS = 60
-_LEVEL = 0.05  # of the tests, after Holm's adjustment
-_VERDICTS = {
-    "less": "{} spent clearly less",
-    "more": "{} spent clearly more",
-    "unclear": "{} showed no clear difference",
-    "mixed": "the verdict on {} depends on the method",
-    "unused": "{} chose no experiment, so nothing is compared",
-}
 
 
 def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
@@ -44,25 +36,34 @@ def _compared(sweep: Sweep, keys: list[str], reference: str) -> pd.DataFrame:
 
 def _findings(sweep: Sweep, budget: str, reference: str) -> Iterator[Finding]:
     lines = _compared(sweep, [*sweep.method_axes, "arm"], reference)
-    clear = holm(lines.p) < _LEVEL
-    lines["verdict"] = np.select(
-        [lines.remark != "", clear & (lines.value < 0), clear],
-        ["unused", "less", "more"],
-        "unclear",
-    )
-    arms: dict[str, list[str]] = {}
-    for arm, own in lines[~lines.remark.isin(["reference", "no pairs"])].groupby(
-        "arm", observed=True
-    ):
-        verdicts = set(own.verdict) - {"unused"} or {"unused"}
-        arms.setdefault(verdicts.pop() if len(verdicts) == 1 else "mixed", []).append(arm)
-    if arms and sweep.runs.has_graph.any():
-        clauses = "; ".join(
-            form.format(listed(arms[x])) for x, form in _VERDICTS.items() if x in arms
-        )
-        text = f"Compared with {reference} on the same graphs{budget}, {clauses}."
-        remark = " Some runs missed the graph: the table gives each policy's right graphs."
+    clear = holm(lines.p) < paired.LEVEL
+    verdicts = {
+        "chose no experiment": lines.remark != "",
+        "spent clearly less": clear & (lines.value < 0),
+        "spent clearly more": clear,
+    }
+    lines["verdict"] = np.select([*verdicts.values()], [*verdicts], "showed no clear difference")
+    lines = lines[~lines.remark.isin(["reference", "no pairs"])]
+    alike: dict[str, list[str]] = {}
+    for arm, own in lines.groupby("arm", observed=True):
+        alike.setdefault(_verdict(sweep, own), []).append(arm)
+    if alike and sweep.runs.has_graph.any():
+        clauses = "; ".join(f"{listed(arms)} {verdict}" for verdict, arms in alike.items())
+        text = f"Compared with the policy {reference} on the same graphs{budget}, {clauses}."
+        remark = " The table gives each one's right graphs."
         yield Finding(text, paired.unchosen(sweep) + remark * (not sweep.runs.right_graph.all()))
+
+
+def _verdict(sweep: Sweep, lines: pd.DataFrame) -> str:
+    """On one policy, from its line for each method."""
+    if lines.verdict.nunique() == 1:
+        return lines.verdict.iloc[0]
+
+    def under(own: pd.DataFrame) -> str:
+        first = sweep.words.described(own.iloc[0][sweep.method_axes].to_dict())
+        return f"with {first}" if len(own) == 1 else f"in {len(own)} of {len(lines)} settings"
+
+    return listed(f"{x} {under(own)}" for x, own in lines.groupby("verdict", sort=False))
 
 
 def _chart(sweep: Sweep, reference: str) -> Chart:

@@ -45,5 +45,5 @@ def of_sweep(sweep: Sweep) -> str:
     ]
     swept = [sweep.extent(axis) for axis in sweep.axes]
     text = sentence(f"this sweep varies {listed(swept)}") + " " if swept else ""
-    text += sentence(f"all its runs have {listed(stated)}") + " " if stated else ""
+    text += f"These are fixed: {listed(stated)}. " if stated else ""
     return text + "Other settings have their defaults."

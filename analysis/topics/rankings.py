@@ -1,87 +1,114 @@
 """The two ends of a comparison, from which a finding makes its sentence."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
 
 import pandas as pd
 from cyclex.analysis.summaries.estimates import Groups, confident
 from cyclex.analysis.summaries.labels import ABSENT
 from cyclex.analysis.summaries.sweeps import Sweep
-from cyclex.analysis.summaries.wording import percent
+from cyclex.analysis.summaries.wording import listed, percent
 from cyclex.analysis.topics.measures import Quantity
+from cyclex.analysis.topics.paired import LEVEL, compared
+
+_MOST_TIED = 3  # that are named
 
 
 @dataclass(frozen=True)
 class Ranking:
-    sweep: Sweep
-    keys: Sequence[str]
-    lowest: Any  # a line of an estimate, with its 95% interval
-    highest: Any
+    """A quantity for each value of one column."""
 
-    @property
-    def ends(self) -> tuple[Any, Any]:
-        return self.lowest, self.highest
+    sweep: Sweep
+    measured: Quantity
+    key: str
+    scope: str = ""  # the words for the settings that are held, as in ", with single targets"
+
+    @cached_property
+    def _lines(self) -> pd.DataFrame:
+        lines = self.measured.estimate(Groups(self.sweep.runs, [self.key]))
+        lines = lines if self.measured.statistic == "share" else confident(lines)
+        return lines.dropna(subset="value") if lines.value.count() else lines.assign(value=0.0)
+
+    @cached_property
+    def lowest(self) -> pd.Series:
+        return self._lines.loc[self._lines.value.idxmin()]
+
+    @cached_property
+    def highest(self) -> pd.Series:
+        return self._lines.loc[self._lines.value.idxmax()]
 
     @property
     def is_tie(self) -> bool:
-        return not self.lowest.value < self.highest.value
+        return bool(self.lowest.value == self.highest.value)
 
     @property
     def is_clear(self) -> bool:
+        """Whether their 95% intervals lie apart."""
         return bool(self.lowest.high < self.highest.low)
 
     @property
     def doubt(self) -> str:
-        return "" if self.is_clear else " Their 95% intervals overlap."
+        """The ends were picked from all pairs, so their paired test gets Bonferroni's level."""
+        if self.is_clear:
+            return ""
+        lines = compared(self.sweep, [self.key], self.measured, {self.key: self.lowest[self.key]})
+        p = lines.p[lines[self.key] == self.highest[self.key]].iloc[0]
+        is_sure = p * math.comb(len(self._lines), 2) < LEVEL
+        return "" if is_sure else " That difference may be chance."
 
     def name(self, line: pd.Series) -> str:
-        labels = (self.sweep.words.described({key: line[key]}) for key in self.keys)
-        return " and ".join(filter(None, labels))
+        """Of all that tie with it."""
+        labels = self._lines[self.key][self._lines.value == line.value]
+        names = [self.sweep.words.phrase(self.key, label) for label in labels]
+        return listed(names if len(names) <= _MOST_TIED else [names[0], f"{len(names) - 1} others"])
 
     def part(self, line: pd.Series) -> Sweep:
-        runs = self.sweep.runs
-        return self.sweep.where(runs[list(self.keys)].eq(line[list(self.keys)]).all(axis=1))
+        return self.sweep.where(self.sweep.runs[self.key] == line[self.key])
 
 
-def ranked(sweep: Sweep, measured: Quantity, keys: Sequence[str]) -> Ranking:
-    lines = measured.estimate(Groups(sweep.runs, keys))
-    lines = lines if measured.statistic == "share" else confident(lines)
-    lines = lines.sort_values("value", kind="stable")[: max(lines.value.count(), 1)]
-    best = lines[lines.value == lines.value.max()] if lines.value.count() else lines
-    return Ranking(sweep, keys, lines.iloc[0], best.iloc[0])
+def of_methods(sweep: Sweep, measured: Quantity, rivals: Sequence[str]) -> Ranking:
+    """By the first of the `rivals`. No mean is over methods or budgets, so the others are held."""
+    sweep, scope = sweep.at_full_budget
+    key, held = next(iter(rivals), "arm"), []
+    for other in sweep.rivals:
+        if other != key:
+            first = sweep.levels[other][0]
+            narrowed = sweep.where(sweep.runs[other] == first)
+            held += [sweep.words.phrase(other, first)] * (first != ABSENT)
+            sweep = narrowed
+    return Ranking(sweep, measured, key, scope + (f", all with {listed(held)}" if held else ""))
 
 
-def share_by_method(sweep: Sweep, measured: Quantity, event: str) -> tuple[str, Sweep, str]:
-    """How often an `event` befell each method's runs; and the best method's runs and name."""
-    sweep, budget = sweep.at_full_budget
-    ranking = ranked(sweep, measured, sweep.rivals)
-    least, most = ranking.ends
-    if not sweep.rivals:
-        text = f"{percent(most.value, 0)} of the {len(sweep.runs):,} runs {event}{budget}."
-        return text, sweep, ""
+def how_often(ranking: Ranking, event: str) -> str:
+    """A sentence on a share, for an event such as "found the true graph"."""
+    least, most = ranking.lowest, ranking.highest
     if ranking.is_tie:
-        return (
-            f"With every method, {percent(most.value, 0)} of the runs {event}{budget}.",
-            sweep,
-            "",
-        )
-    text = (
+        runs = len(ranking.sweep.runs)
+        modes = ranking.sweep.levels["ica"]
+        mode = f" with {ranking.sweep.words.phrase('ica', modes[0])}" * (len(modes) == 1)
+        return f"{percent(most.value, 0)} of the {runs:,} runs{mode} {event}{ranking.scope}."
+    return (
         f"Runs {event} most often with {ranking.name(most)} ({percent(most.value, 0)}), and least "
-        f"often with {ranking.name(least)} ({percent(least.value, 0)}){budget}.{ranking.doubt}"
+        f"often with {ranking.name(least)} ({percent(least.value, 0)}){ranking.scope}."
+        + ranking.doubt
     )
-    return text, ranking.part(most), f" with {ranking.name(most)}"
 
 
-def strongest_setting(sweep: Sweep, measured: Quantity, method: str) -> str:
-    """The setting that moves a share most, if one clearly does."""
+def strongest_setting(methods: Ranking, settings: Sequence[str] = ()) -> str:
+    """The setting that moves the best method's share most, if one clearly does."""
+    sweep = methods.sweep if methods.is_tie else methods.part(methods.highest)
     rankings = [
-        ranked(sweep.where(sweep.runs[axis] != ABSENT), measured, [axis])
-        for axis in sweep.axes
+        Ranking(sweep.where(sweep.runs[axis] != ABSENT), methods.measured, axis)
+        for axis in settings or sweep.axes
         if axis not in sweep.rivals
     ]
     if not (clear := [ranking for ranking in rankings if ranking.is_clear]):
         return ""
     ranking = max(clear, key=lambda x: x.highest.value - x.lowest.value)
-    low, high = (f"{percent(x.value, 0)} for {ranking.name(x)}" for x in ranking.ends)
-    return f" That share{method} goes from {low} to {high}."
+    low, high = (
+        f"{percent(x.value, 0)} for {ranking.name(x)}" for x in (ranking.lowest, ranking.highest)
+    )
+    best = sweep.words.phrase(methods.key, methods.highest[methods.key])
+    return f" {'The' if methods.is_tie else f'With {best}, the'} share goes from {low} to {high}."

@@ -6,10 +6,11 @@ import pandas as pd
 from cyclex.analysis.summaries.estimates import Groups
 from cyclex.analysis.summaries.runs import EDGE_ERRORS
 from cyclex.analysis.summaries.sweeps import Sweep
+from cyclex.analysis.summaries.wording import counted
 from cyclex.analysis.topics.columns import Columns
 from cyclex.analysis.topics.exhibits import Chart, Exhibit, Finding, Measure, Role, Table
 from cyclex.analysis.topics.measures import quantity
-from cyclex.analysis.topics.rankings import share_by_method, strongest_setting
+from cyclex.analysis.topics.rankings import how_often, of_methods, strongest_setting
 from cyclex.analysis.topics.views import View, along, arrange
 
 OUTCOMES = {  # every run has one
@@ -37,13 +38,14 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
 
 
 def _findings(sweep: Sweep) -> Iterator[Finding]:
-    right = quantity("right_graph", sweep)
-    text, best, method = share_by_method(sweep, right, "found the true graph")
-    yield Finding(text + strongest_setting(best, right, method))
+    ranking = of_methods(sweep, quantity("right_graph", sweep), sweep.rivals)
+    text = how_often(ranking, "found the true graph") + strongest_setting(ranking)
+    yield Finding(text, minor=bool(ranking.lowest.value == 1))
     sweep, budget = sweep.at_full_budget
     if wrong := sweep.runs.wrong_graph.sum():
         silent = sweep.runs.wrong_without_warning.sum()
-        yield Finding(f"{silent:,} of the {wrong:,} wrong graphs came with no warning{budget}.")
+        lacking = f"{silent:,}" if silent else "none"
+        yield Finding(f"Of {counted(wrong, 'wrong graph')}{budget}, {lacking} lacked a warning.")
 
 
 def stack(view: View, name: str, title: str, note: str = "") -> Chart:

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 from cyclex.analysis.summaries.sweeps import Sweep, together
-from cyclex.analysis.summaries.wording import percent
 from cyclex.analysis.topics import right_graphs
 from cyclex.analysis.topics.exhibits import Exhibit, Finding
 from cyclex.analysis.topics.measures import quantity
-from cyclex.analysis.topics.rankings import ranked, share_by_method
+from cyclex.analysis.topics.rankings import how_often, of_methods, strongest_setting
 from cyclex.analysis.topics.views import View
 
 BASELINE = "baseline"
@@ -72,19 +71,12 @@ def _condition(sweep: Sweep, baseline: Sweep) -> pd.Series | str | None:
 
 
 def _findings(sweep: Sweep, budget: str) -> Iterator[Finding]:
-    right, silent = (quantity(name, sweep) for name in ("right_graph", "wrong_without_warning"))
-    conditions = len(sweep.levels["condition"])
-    text, best, method = share_by_method(sweep, right, "found the true graph")
-    hardest = ranked(best, right, ["condition"])
-    text = f"Over {conditions} conditions{budget}, {text[0].lower()}{text[1:]}"
-    if hardest.is_clear:
-        worst = hardest.lowest
-        text += f" The hardest condition{method} was {worst.condition} ({percent(worst.value, 0)})."
-    yield Finding(text)
-    ranking = ranked(sweep, silent, sweep.rivals)
-    ends = {"rarest": ranking.lowest, "commonest": ranking.highest}
-    if not ranking.is_tie:
-        told = (
-            f"{x} with {ranking.name(y)} ({percent(y.value, 0)} of runs)" for x, y in ends.items()
-        )
-        yield Finding(f"Wrong graphs with no warning were {', and '.join(told)}.{ranking.doubt}")
+    right, silent = (
+        of_methods(sweep, quantity(name, sweep), sweep.rivals)
+        for name in ("right_graph", "wrong_without_warning")
+    )
+    text = how_often(right, "found the true graph")
+    text = f"Over {len(sweep.levels['condition'])} conditions{budget}, {text[0].lower()}{text[1:]}"
+    yield Finding(text + strongest_setting(right, ["condition"]))
+    if silent.highest.value:
+        yield Finding(how_often(silent, "gave a wrong graph with no warning"))

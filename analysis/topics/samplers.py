@@ -9,7 +9,7 @@ from cyclex.analysis.summaries.wording import fixed
 from cyclex.analysis.topics.columns import Columns
 from cyclex.analysis.topics.exhibits import Exhibit, Finding, Measure
 from cyclex.analysis.topics.measures import Quantity, charge, spending
-from cyclex.analysis.topics.rankings import ranked
+from cyclex.analysis.topics.rankings import Ranking
 from cyclex.analysis.topics.views import along, arrange
 
 
@@ -27,8 +27,11 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     ) * (not audited.all())
 
     error = Quantity(Measure("Error of the worst marginal"), runs.marginal_error)
-    ranking = ranked(sweep, error, ["sampler"])
-    least, most = (f"{fixed(x.value, 3)} with the {x.sampler} sampler" for x in ranking.ends)
+    ranking = Ranking(sweep, error, "sampler")
+    least, most = (
+        f"{fixed(x.value, 3)} with the {x.sampler} sampler"
+        for x in (ranking.lowest, ranking.highest)
+    )
     span = least if ranking.is_tie else f"from {least} to {most}"
     yield Finding(f"On average, the error of the worst marginal probability was {span}.")
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from cyclex.analysis.summaries.labels import levels
 from cyclex.analysis.summaries.runs import as_floats, check_columns, prepare
-from cyclex.analysis.summaries.steps import CLOCKS, as_of
+from cyclex.analysis.summaries.steps import CLOCKS, STEP_NOTE, as_of, while_running
 from cyclex.analysis.summaries.sweeps import Sweep, together
 from cyclex.analysis.summaries.vocabulary import Vocabulary
 from cyclex.analysis.summaries.wording import listed
@@ -90,12 +90,7 @@ def _at_marks(
     if clock is None:
         raise ValueError("these rows are steps: show the column step, or choose one with `where`")
     steps, _ = _chosen(steps, words, {x: values for x, values in where.items() if x not in CLOCKS})
-    if "finished" in steps:  # the steps that only repeat the end of these runs
-        steps = steps[
-            steps.step <= np.fmax(steps.step[~steps.finished].max() + 1, steps.step.min())
-        ]
-    rows = as_of(steps, clock, tuple(map(float, where.get(clock, ()))))
-    return rows, " Every run counts at every point, by its likeliest model so far."
+    return as_of(while_running(steps), clock, tuple(map(float, where.get(clock, ())))), STEP_NOTE
 
 
 def _chosen(frame: pd.DataFrame, words: Vocabulary, where: Conditions) -> tuple[pd.DataFrame, str]:

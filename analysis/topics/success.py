@@ -7,7 +7,7 @@ from cyclex.analysis.summaries.sweeps import Sweep
 from cyclex.analysis.topics.columns import Columns
 from cyclex.analysis.topics.exhibits import Exhibit, Finding
 from cyclex.analysis.topics.measures import quantity
-from cyclex.analysis.topics.rankings import share_by_method
+from cyclex.analysis.topics.rankings import how_often, of_methods
 from cyclex.analysis.topics.views import along, arrange
 
 _MEANING = " The right member of the class gives every row to its own variable."
@@ -28,7 +28,7 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
         shares = shares[1:]
     else:
         event = "picked the right member of the class"
-        yield Finding(share_by_method(sweep, shares[0], event)[0])
+        yield Finding(how_often(of_methods(sweep, shares[0], sweep.rivals), event))
     x = along(sweep, "strength", "budget", "samples", "nodes")
     yield arrange(sweep, x, None, pool=["nodes"]).measured("success", *shares, remark=_MEANING)
 

@@ -73,10 +73,14 @@ class View:
             [estimate.assign(measure=measure.label) for measure, estimate in estimates.items()],
             ignore_index=True,
         )
+        if self.series == "ica":
+            data = _in_every_panel(data, self.facets)
         references = [label for label, role in roles.items() if role.kind == "reference"]
         points = data[~data[self.series].isin(references)]
         unit = _UNITS[options.get("kind", "points")]
-        note += runs_per(unit, points.get("counted", points.runs).dropna().astype(int))
+        cases = options.pop("unit", None)  # if a point is made of other things than runs
+        counts = points.cases if cases else points.get("counted", points.runs)
+        note += runs_per(unit, counts.dropna().astype(int), cases or "runs")
         if np.isposinf(points.value).any():
             note += " An arrowhead is an infinite median."
         if RIGHT not in estimates and any(measure.can_flatter for measure in estimates):
@@ -130,9 +134,20 @@ class View:
         return {label: Role("setting", label, family) for label in labels}
 
 
-def runs_per(unit: str, runs: pd.Series) -> str:
+def _in_every_panel(data: pd.DataFrame, facets: list[str]) -> pd.DataFrame:
+    """A mode that a facet does not apply to stands beside the others, not in a panel of its own."""
+    for facet in facets:
+        idle = data[facet] == ABSENT
+        if idle.any() and not idle.all():
+            panels = data.loc[~idle, [facet]].drop_duplicates()
+            copies = data[idle].drop(columns=facet).merge(panels, how="cross")
+            data = pd.concat([data[~idle], copies], ignore_index=True)
+    return data
+
+
+def runs_per(unit: str, runs: pd.Series, what: str = "runs") -> str:
     count = f"{runs.min():,}" + (f" to {runs.max():,}" if runs.max() > runs.min() else "")
-    return f" {count} {'run' if runs.max() == 1 else 'runs'} per {unit}."
+    return f" {count} {'run' if runs.max() == 1 else what} per {unit}."
 
 
 def right_graphs_per(unit: str, shares: pd.Series) -> str:
@@ -143,7 +158,13 @@ def right_graphs_per(unit: str, shares: pd.Series) -> str:
     return f" Right graphs: {span} per {unit}."
 
 
-def arrange(sweep: Sweep, x: str, series: str | None = "arm", pool: Sequence[str] = ()) -> View:
+def arrange(
+    sweep: Sweep,
+    x: str,
+    series: str | None = "arm",
+    pool: Sequence[str] = (),
+    most: int = MOST_PANELS,
+) -> View:
     """Give a panel to each combination of the other axes, as far as a page holds them.
 
     With `series=None` the legend goes to the ICA modes, the policies, or another axis that varies.
@@ -156,7 +177,7 @@ def arrange(sweep: Sweep, x: str, series: str | None = "arm", pool: Sequence[str
         few = [axis for axis in others if len(sweep.levels[axis]) <= MOST_SERIES]
         series = next((axis for axis in ("ica", "arm", *few) if axis in others), "arm")
         others = [axis for axis in others if axis != series]
-    return View(sweep, x, series, _fitting(sweep, others))
+    return View(sweep, x, series, _fitting(sweep, others, most))
 
 
 def along(sweep: Sweep, *preferred: str) -> str:
@@ -168,7 +189,7 @@ def along(sweep: Sweep, *preferred: str) -> str:
     return next(iter(numeric + richest), "arm")
 
 
-def _fitting(sweep: Sweep, facets: list[str]) -> list[str]:
+def _fitting(sweep: Sweep, facets: list[str], most: int) -> list[str]:
     if not facets:
         return []
     combinations = sweep.runs[facets].drop_duplicates()
@@ -178,8 +199,8 @@ def _fitting(sweep: Sweep, facets: list[str]) -> list[str]:
         return len(combinations[kept].drop_duplicates()) if kept else 1
 
     never_pooled = ("arm", "policy", *sweep.words.methods, *BUDGETS)
-    while panels() > MOST_PANELS and (spare := [a for a in facets if a not in never_pooled]):
-        enough = [axis for axis in spare if panels(without=axis) <= MOST_PANELS]
+    while panels() > most and (spare := [a for a in facets if a not in never_pooled]):
+        enough = [axis for axis in spare if panels(without=axis) <= most]
         least_loss = max(enough, key=panels) if enough else min(spare, key=panels)
         facets.remove("nodes" if "nodes" in spare else least_loss)
     return facets

@@ -1,0 +1,108 @@
+"""Whether stated probabilities come true as often as they say: of edges, and of the model."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from cyclex.analysis.summaries.estimates import Groups, wilson
+from cyclex.analysis.summaries.runs import prepare
+from cyclex.analysis.summaries.sweeps import Sweep, together
+from cyclex.analysis.summaries.wording import fixed, percent
+from cyclex.analysis.topics.columns import Columns
+from cyclex.analysis.topics.exhibits import Exhibit, Finding, Measure, Role
+from cyclex.analysis.topics.views import View
+
+_COUNTS = ("band_pairs", "band_expected", "band_edges")  # cases, their probabilities' sum, hits
+_MODEL_BANDS = (0.2, 0.4, 0.6, 0.8, 0.95, 0.99)  # most runs stop above the last
+_FEWEST_CASES = 30  # in a band that is drawn and judged
+_BEFORE = "before any experiment"
+_DIAGONAL = "as often as stated"
+
+
+def exhibits(sweep: Sweep, steps: pd.DataFrame) -> Iterator[Exhibit]:
+    steps = steps[steps.step == steps.experiments]  # later rows only repeat a run's end
+    # Where every member is as likely as any other, as under the oracle, there is nothing to check.
+    if sweep.runs.estimated.any():
+        yield from _of_edges(sweep, steps[steps.band_pairs.notna()])
+        yield from _of_models(sweep, steps[steps.probability.notna()])
+
+
+def _of_edges(sweep: Sweep, steps: pd.DataFrame) -> Iterator[Exhibit]:
+    stages = {_BEFORE: steps[steps.step == 0], "after the last experiment": steps[steps.finished]}
+    if sum(map(len, stages.values())):
+        rows = pd.concat(stages.values())
+        counts = [np.stack(list(rows[column])) for column in _COUNTS]
+        band = np.tile(np.arange(bands := counts[0].shape[1]), len(rows))
+        view = _view(sweep, stages, band, repeats=bands)
+        cases, expected, hits = (pd.Series(each.ravel()) for each in counts)
+        yield from _reliability(view, "edge", "pairs of variables", cases, expected, hits)
+
+
+def _of_models(sweep: Sweep, steps: pd.DataFrame) -> Iterator[Exhibit]:
+    stages = {_BEFORE: steps[steps.step == 0], "after each experiment": steps[steps.step > 0]}
+    if len(steps) and "correct" in steps:
+        rows = pd.concat(stages.values(), ignore_index=True)
+        view = _view(sweep, stages, np.digitize(rows.probability, _MODEL_BANDS))
+        cases = pd.Series(np.ones(len(rows)))
+        yield from _reliability(view, "model", "answers", cases, rows.probability, rows.correct)
+
+
+def _view(
+    sweep: Sweep, stages: dict[str, pd.DataFrame], band: np.ndarray, repeats: int = 1
+) -> View:
+    """Of the rows of each stage, each so many times."""
+    runs = prepare(pd.concat(stages.values()), sweep.words)
+    names = np.repeat(list(stages), list(map(len, stages.values())))
+    runs["stage"] = pd.Categorical(names, list(stages), ordered=True)
+    runs = runs.loc[runs.index.repeat(repeats)].reset_index(drop=True).assign(band=band)
+    whole = together(runs, sweep.words, sweep.policies)
+    return View(whole, "band", "stage", whole.rivals)
+
+
+def _reliability(
+    view: View, what: str, unit: str, cases: pd.Series, expected: pd.Series, hits: pd.Series
+) -> Iterator[Exhibit]:
+    sweep, groups = view.sweep, Groups(view.sweep.runs, view.keys)
+    lines = groups.ratio(hits, cases).assign(cases=groups.total(cases))
+    lines["stated"] = groups.ratio(expected, cases).value
+    lines = lines[lines.cases > 0].drop(columns="counted")
+    # Cases of one graph are not independent, so they count as no more than their spread allows.
+    effective = np.fmin(lines.cases, lines.value * (1 - lines.value) / lines.se**2)
+    lines["low"], lines["high"] = wilson(lines.value, effective)
+
+    keys = view.keys[:-1]
+    columns = Columns(sweep.words, lines[keys], keys)
+    columns.count(unit.capitalize(), "cases", lines.cases)
+    for heading, name in (("Stated", "stated"), ("True", "value"), ("From", "low"), ("To", "high")):
+        columns.share(heading, name, lines[name])
+    title = f"Reliability of the {what} probabilities"
+    note = (
+        f"The {unit} are put in bands by their stated probability. Each band has its mean, and the "
+        "share that were true, with a 95% interval."
+    )
+    yield columns.table(f"{what}-reliability", title, note + sweep.caveats(keys))
+    if not len(full := lines[lines.cases >= _FEWEST_CASES]):
+        return
+    worst = full.loc[(full.value - full.stated).abs().idxmax()]
+    where = sweep.words.described({key: worst[key] for key in keys})
+    gap = fixed(100 * abs(worst.value - worst.stated), 1)
+    yield Finding(
+        f"The stated {what} probabilities were off by at most {gap} points, in the bands of"
+        f" {_FEWEST_CASES} or more {unit}. The worst band stated"
+        f" {percent(worst.stated, 0)} and had {percent(worst.value, 0)} ({where}).",
+        f" That band's 95% interval is {percent(worst.low, 0)} to {percent(worst.high, 0)}.",
+    )
+    ends = full.drop_duplicates(view.facets) if view.facets else full[:1]
+    ends = ends[view.facets].assign(**{view.series: _DIAGONAL})
+    points = pd.concat([full, *(ends.assign(stated=end, value=end) for end in (0.0, 1.0))])
+    points["stated_probability"] = sweep.words.labelled("stated", points.stated.round(4))
+    yield view.chart(
+        f"{what}-reliability",
+        title,
+        f"{note} Bands of under {_FEWEST_CASES} are only in the table.",
+        {Measure(f"Share of {what}s that are true", "share"): points},
+        {_DIAGONAL: Role("reference", "prediction")},
+        x="stated_probability",
+        bands=False,
+        unit=unit,
+    )
