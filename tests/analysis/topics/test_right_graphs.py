@@ -83,6 +83,7 @@ def test_sweeps_one_step_from_a_baseline_get_one_figure_with_every_run():
 def test_no_headline_pools_budgets():
     frame = made_up(trials=5, ica="calibrated", budget=[0, 9]).assign(experiments=3)
     frame = stopped(frame, frame.budget == 0, "budget", spent=0)
-    assert "100% of the 5 runs found the true graph, at the" in shown(right_graphs, frame).text
+    said = "100% of the 5 runs with calibrated ICA found the true graph, at the largest"
+    assert said in shown(right_graphs, frame).text
     assert "took 3.0 interventions" in shown(cost, frame).text
     assert Shown(outcomes.exhibits(sweeps_of(frame))).text.startswith("5 of 5 runs")
