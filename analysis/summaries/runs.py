@@ -50,8 +50,7 @@ def prepare(frame: pd.DataFrame, words: Vocabulary) -> pd.DataFrame:
 
 
 def check_columns(frame: pd.DataFrame) -> None:
-    excused = ["correct"] * ("step" in frame)  # it describes a whole run
-    missing = [column for column in _REQUIRED if column not in (*frame, *excused)]
+    missing = [column for column in _REQUIRED if column not in frame]
     if missing and len(frame):
         raise ValueError(f"these are not a study's results: they lack {listed(missing)}")
 
@@ -83,7 +82,7 @@ def _score(runs: pd.DataFrame) -> None:
     at_steps = "step" in runs
     finished = (runs.status == "identified") & (runs.finished != 0 if at_steps else True)
     runs["unfinished"] = ~finished
-    runs["correct"] = finished & (runs.correct == 1)
+    runs["correct"] = (finished | at_steps) & (runs.correct == 1)
     runs["wrong_member"] = finished & ~runs.correct
 
     # An undecided run has a graph if all the members that are left share one. A user's learner

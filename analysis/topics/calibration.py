@@ -40,7 +40,7 @@ def _of_edges(sweep: Sweep, steps: pd.DataFrame) -> Iterator[Exhibit]:
 
 def _of_models(sweep: Sweep, steps: pd.DataFrame) -> Iterator[Exhibit]:
     stages = {_BEFORE: steps[steps.step == 0], "after each experiment": steps[steps.step > 0]}
-    if len(steps) and "correct" in steps:
+    if len(steps):
         rows = pd.concat(stages.values(), ignore_index=True)
         view = _view(sweep, stages, np.digitize(rows.probability, _MODEL_BANDS))
         cases = pd.Series(np.ones(len(rows)))

@@ -19,7 +19,7 @@ _SHARES = {
     "wrong_member": Measure("Wrong member of the class", "share"),
     "close": Measure(f"Relative error under {CLOSE}", "share"),
 }
-_AT_STEPS = ("right_graph", "unfinished", "close")
+_AT_STEPS = ("right_graph", "correct", "unfinished", "close")
 _METHODS = {
     "mean": " Means ± 1 standard error.",
     "ratio": " Ratios of sums ± 1 standard error.",

@@ -44,10 +44,11 @@ class Request:
         return list(dict.fromkeys(filter(None, (self.x, self.hue, self.row, self.col))))
 
     def source(self, runs: pd.DataFrame, steps: pd.DataFrame | None) -> pd.DataFrame:
-        """What was spent, on x, makes a curve too, if every sweep recorded its steps."""
+        """What was spent, on x, makes a curve too, if all its sweeps recorded their steps."""
         if steps is None:
             return runs
-        is_curve = self.x in CLOCKS and steps.sweep.nunique() == runs.sweep.nunique()
+        sweeps = set(self.where.get("sweep") or runs.sweep.unique())
+        is_curve = self.x in CLOCKS and sweeps <= set(steps.sweep.unique())
         return steps if is_curve or "step" in (*self.shown, *self.where) else runs
 
     def exhibit(self, frame: pd.DataFrame, words: Vocabulary) -> Chart:

@@ -28,6 +28,7 @@ STEP = pa.struct(
         "auprc": _REAL,
         "relative_error": _REAL,
         "probability": _REAL,
+        "correct": _FLAG,  # the likeliest model is the right member, which `probability` is about
         # For each tenth of the range of edge probabilities: its ordered pairs of variables, the
         # sum of their probabilities, and how many are true edges.
         "band_pairs": pa.list_(_COUNT),

@@ -11,7 +11,7 @@ from cyclex.tasks.store.columns import NESTED, SCHEMA, STEP, STEP_INDEX
 
 _ENDED_WELL = ("identified", "budget", "undecided")
 # These describe a whole run, and would mislead beside one of its steps.
-_OF_THE_LAST_STEP = ("correct", "chosen", "set_sizes", "seconds", "not_by_policy")
+_OF_THE_LAST_STEP = ("chosen", "set_sizes", "seconds", "not_by_policy")
 
 
 def run_table(runs: pa.Table) -> pa.Table:

@@ -140,7 +140,7 @@ def test_own_columns_and_labels_are_drawn_and_the_caption_is_beside_the_figure(t
 def recorded():
     """Three runs: one ends at once, one after two experiments, and one breaks off after one."""
     runs = made_up(trials=3).assign(edges=9, status=["identified", "identified", "error"])
-    steps = runs.iloc[[0, 1, 1, 1, 2, 2, 2]].drop(columns="correct")
+    steps = runs.iloc[[0, 1, 1, 1, 2, 2, 2]]
     return steps.assign(
         step=[0, 0, 1, 2, 0, 1, 2],
         finished=[True, False, False, True, False, False, False],

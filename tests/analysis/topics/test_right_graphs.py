@@ -85,5 +85,5 @@ def test_no_headline_pools_budgets():
     frame = stopped(frame, frame.budget == 0, "budget", spent=0)
     said = "100% of the 5 runs with calibrated ICA found the true graph, at the largest"
     assert said in shown(right_graphs, frame).text
-    assert "took 3.0 interventions" in shown(cost, frame).text
+    assert "interventions was 3.00 on average" in shown(cost, frame).text
     assert Shown(outcomes.exhibits(sweeps_of(frame))).text.startswith("5 of 5 runs")

@@ -156,6 +156,7 @@ def test_each_step_is_the_run_with_that_budget_and_every_run_has_every_step(stud
     assert np.array_equal(steps[measures], cut[measures])
     assert steps.finished.tolist() == (cut.status == "identified").tolist()
     assert steps.shd.max() > 0
+    assert steps.correct.tolist() == (steps.relative_error < 1e-9).tolist()
 
 
 def test_steps_that_were_not_recorded_are_asked_for_in_vain(study):
