@@ -54,6 +54,7 @@ def draw(chart: Chart, width: float) -> style.HouseFigure:
     for panel, slot in placed:
         _name_line(panel, slot.right, height)
     figure.set_size_inches(width, lines * height + taken)
+    figure.choose_fonts()
     return figure
 
 

@@ -13,7 +13,6 @@ from cyclex.analysis.drawing.mechanisms import Mechanism, add_mechanisms
 from cyclex.analysis.drawing.networks import Network, canvas, lattice_side, places
 from cyclex.analysis.drawing.storyboard import Step, storyboard
 from cyclex.analysis.summaries.wording import wrapped
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
@@ -72,7 +71,7 @@ def draw_panels(
     width, height = width * shrink, max(2.0, side * 0.7 * shrink)
     heading = 0.3 * any(panel.title for panel in panels)
     with style.house_style():
-        figure = Figure((len(panels) * (width + _GAP) - _GAP, height + heading + 0.3))
+        figure = style.HouseFigure((len(panels) * (width + _GAP) - _GAP, height + heading + 0.3))
         legend: dict[str, Any] = {}
         for place, (panel, graph) in enumerate(zip(panels, graphs, strict=True)):
             axes = canvas(figure, place * (width + _GAP), 0.3, width, height)
@@ -86,7 +85,7 @@ def draw_panels(
             figure.legend(legend.values(), legend.keys(), loc="lower center", ncols=3)
         if mechanisms:
             add_mechanisms(figure, mechanisms, "Mechanisms of the best model")
-        write_whole(Path(path), style.encoded(figure, [suffix])[suffix])
+        _write(figure, path, suffix)
 
 
 def _draw_edges(network: Network, panel: Panel, index: dict[str, int]) -> dict[str, Line2D]:
@@ -120,8 +119,12 @@ def draw_trial(
     if not steps:
         raise ValueError("the trial ended before it had a class, so there is nothing to draw")
     with style.house_style():
-        figure = storyboard(true_edges, steps, names)
-        write_whole(Path(path), style.encoded(figure, [suffix])[suffix])
+        _write(storyboard(true_edges, steps, names), path, suffix)
+
+
+def _write(figure: style.HouseFigure, path: Path, suffix: str) -> None:
+    figure.choose_fonts()
+    write_whole(Path(path), style.encoded(figure, [suffix])[suffix])
 
 
 def _format(path: Path) -> str:

@@ -14,7 +14,6 @@ from cyclex.analysis.summaries.wording import shortened
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
-from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import connected_components
@@ -39,7 +38,7 @@ class Step:
 
 def storyboard(
     true_edges: Sequence[tuple[int, int]], steps: Sequence[Step], names: Sequence[str] = ()
-) -> Figure:
+) -> style.HouseFigure:
     names = [shortened(str(name), _LONGEST_NAME) for name in names or range(len(steps[0].possible))]
     rows, variables = _order(steps)
     shown = np.unique(np.linspace(0, len(steps) - 1, _MOST_FRAMES).round().astype(int))
@@ -48,7 +47,7 @@ def storyboard(
     pitch = width / columns
     frames_height = math.ceil(len(shown) / columns) * (pitch + 0.22) + 0.5
     graphs_height = 2.4 if len(rows) <= 20 else 3.6
-    figure = Figure((width, frames_height + graphs_height + 0.3))
+    figure = style.HouseFigure((width, frames_height + graphs_height + 0.3))
 
     _true_graph(canvas(figure, 0.05, frames_height, 3.6, graphs_height), true_edges, steps, names)
     _bipartite(canvas(figure, 3.8, frames_height, 1.4, graphs_height), steps, names)

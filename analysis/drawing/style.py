@@ -8,9 +8,11 @@ from typing import Any
 
 import matplotlib
 import matplotlib.style
-from cyclex.analysis.summaries.wording import wrapped
+from cyclex.analysis.drawing import fonts
+from cyclex.analysis.summaries.wording import shortened, wrapped
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
 FULL_WIDTH = 5.5  # inches: the text width of NeurIPS
@@ -23,7 +25,7 @@ PURPLE, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#000000", "#777777"
 
 
 _SETTINGS: dict[Any, Any] = {
-    "font.family": ["STIXGeneral", "DejaVu Sans"],  # both come with matplotlib; STIX suits Times
+    "font.family": fonts.OURS,
     "font.size": FONT_SIZE,
     "axes.titlesize": FONT_SIZE,
     "text.parse_math": False,  # users' names stay text
@@ -62,10 +64,28 @@ class HouseFigure(Figure):
     """A figure that keeps our fonts when a user saves it, and shows itself in a notebook."""
 
     caption = ""  # what a reader must be told beside it
+    _borrows_fonts = False
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with house_style():
+            # Matplotlib embeds only TrueType fonts soundly as such, and another's may not be one.
+            matplotlib.rcParams["pdf.fonttype"] = 3 if self._borrows_fonts else 42
             super().savefig(*arguments, **options)
+
+    def choose_fonts(self) -> None:
+        """Borrow installed fonts for letters that ours lack, and warn of those that none has."""
+        texts = self.findobj(Text)
+        words = "".join(text.get_text() for text in texts)
+        if (families := fonts.families(words)) != fonts.OURS:
+            self._borrows_fonts = True
+            for text in texts:
+                text.set_fontfamily(families)
+        if lacking := fonts.lacking(words):
+            warnings.warn(
+                f"no installed font has the letters {shortened(lacking, 20)}, so they are drawn as "
+                "boxes: install one that does, such as Noto Sans CJK, or use other names",
+                stacklevel=1,
+            )
 
     def _repr_png_(self) -> bytes:
         file = io.BytesIO()
@@ -77,13 +97,13 @@ class HouseFigure(Figure):
 def house_style() -> Iterator[None]:
     """Our settings in place of the user's, for the time it takes to draw and save a figure."""
     with matplotlib.style.context(_SETTINGS, after_reset=True), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")  # it is drawn as a box
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # `choose_fonts` says it once
         yield
 
 
 def text_width(text: str, size: float = FONT_SIZE) -> float:
     """The inches that the widest line takes."""
-    font = FontProperties(size=size)
+    font = FontProperties(family=fonts.families(text), size=size)
     measure = text_to_path.get_text_width_height_descent
     return max(measure(line, font, ismath=False)[0] for line in text.split("\n")) / 72
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-NAMES = ["$\\broken{$", "<b>&", "中文"]
+NAMES = ["$\\broken{$", "<b>&", "Жß"]
 TWO_CYCLE = [
     Step((), np.array([[0, 0, 1], [1, 1, 0], [1, 1, 0]], bool), 2),
     Step((0,), np.array([[0, 0, 1], [0, 1, 0], [1, 0, 0]], bool), 1),

@@ -32,6 +32,7 @@ class Page(HTMLParser):
         self.text += data
 
 
+@pytest.mark.filterwarnings("ignore:no installed font")
 def test_hostile_and_colliding_names_stay_text_and_every_link_is_a_file_of_its_own(tmp_path):
     names = ["../<script>$x^$", "SCRIPT x", "中文"]
     frame = pd.concat(made_up(name, 2 + place, nodes=[4, 30]) for place, name in enumerate(names))
