@@ -32,6 +32,14 @@ def cached_kernel(function: Callable[..., Any], options: dict[str, Any]) -> Any:
 
 
 @cache
+def is_cached(kernel: Any) -> bool:
+    """Whether it was on disk, and up to date, when first asked for."""
+    with suppress(OSError, AttributeError):
+        return bool(kernel._cache._cache_file._load_index())
+    return False
+
+
+@cache
 def source_digest(file: str) -> str:
     """Of a file, and of every file of ours that it imports, directly or not."""
     found, waiting = set(), [Path(file)]

@@ -7,10 +7,11 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 from cyclex.study.numerics.arrays import compiled
+from cyclex.study.numerics.kernel_cache import is_cached
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-_MOST_SECONDS = 0.05  # about a tenth of the time that one loop takes to compile
+_MOST_SECONDS = 0.25  # about half the time that one loop takes to compile
 _MOST_ENTRIES = 5_000
 
 
@@ -22,13 +23,15 @@ def compiled_when_hot(function: _Function) -> _Function:
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
         nonlocal seconds
-        if seconds >= _MOST_SECONDS or sum(map(np.size, arguments)) > _MOST_ENTRIES:
+        if seconds >= _MOST_SECONDS:
+            return kernel(*arguments)
+        if is_cached(kernel) or sum(map(np.size, arguments)) > _MOST_ENTRIES:
             seconds = _MOST_SECONDS
             return kernel(*arguments)
-        start = time.perf_counter()
+        start = time.thread_time()
         with np.errstate(all="ignore"):  # as in compiled code
             result = function(*arguments)
-        seconds += time.perf_counter() - start
+        seconds += time.thread_time() - start
         return result
 
     return cast(_Function, call)

@@ -11,7 +11,8 @@ from functools import cached_property
 import numpy as np
 from cyclex.study.inference.likelihood.quadratic import Additions, Quadratic, RowEstimates
 from cyclex.study.inference.separation import Separation
-from cyclex.study.numerics.arrays import Floats, Indices, Mask, compiled
+from cyclex.study.numerics.arrays import Floats, Indices, Mask
+from cyclex.study.numerics.tiers import compiled_when_hot
 
 
 class SingleQuadratic(Quadratic):
@@ -87,7 +88,9 @@ class SingleQuadratic(Quadratic):
 
     def _as_entries(self, coordinates: Floats) -> Floats:
         coordinates = np.ascontiguousarray(coordinates)
-        return _block_product(self._to_entries, self._starts, self._degrees, coordinates)
+        entries = np.zeros(coordinates.shape)
+        _add_block_product(self._to_entries, self._starts, self._degrees, coordinates, entries)
+        return entries
 
     @cached_property
     def _factors(self) -> Floats:
@@ -98,21 +101,26 @@ class SingleQuadratic(Quadratic):
         return np.linalg.cholesky(np.where(real, blocks, np.eye(self._real.shape[1])))
 
 
-@compiled
 def _summed_by_row(lines: Floats, weights: Floats, owners: Indices) -> Floats:
     """From a line for each entry to their weighted sum for each row."""
     sums = np.zeros((owners[-1] + 1, lines.shape[1]))
+    _add_by_row(lines, weights, owners, sums)
+    return sums
+
+
+@compiled_when_hot
+def _add_by_row(lines: Floats, weights: Floats, owners: Indices, sums: Floats) -> None:
     for entry in range(len(lines)):
         weight, total = weights[entry], sums[owners[entry]]
         for column in range(lines.shape[1]):
             total[column] += weight * lines[entry, column]
-    return sums
 
 
-@compiled
-def _block_product(blocks: Floats, starts: Indices, sizes: Indices, matrix: Floats) -> Floats:
+@compiled_when_hot
+def _add_block_product(
+    blocks: Floats, starts: Indices, sizes: Indices, matrix: Floats, product: Floats
+) -> None:
     """A block-diagonal matrix, whose blocks are padded and upper triangular, times another."""
-    product = np.zeros(matrix.shape)
     for block in range(len(blocks)):
         for first in range(sizes[block]):
             total = product[starts[block] + first]
@@ -120,4 +128,3 @@ def _block_product(blocks: Floats, starts: Indices, sizes: Indices, matrix: Floa
                 weight, line = blocks[block, first, second], matrix[starts[block] + second]
                 for column in range(len(line)):
                     total[column] += weight * line[column]
-    return product

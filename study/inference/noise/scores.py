@@ -72,7 +72,8 @@ def _gaussian_covariances() -> tuple[Floats, Floats]:
 
 def _curve_moments(sources: Singles) -> tuple[Floats, Floats, Floats]:
     """The line that fits each curve best, and the covariance and mean slopes of what is left."""
-    products, slopes = _moments(sources)
+    products, slopes = np.zeros((len(sources), _TERMS, _TERMS)), np.zeros((len(sources), CURVES))
+    _add_moments(sources, np.ones((_TERMS, _CHUNK), np.float32), products, slopes)
     lines = products[:, :2, 2:]
     return lines, products[:, 2:, 2:] - lines.mT @ lines, slopes - lines[:, 1]
 
@@ -96,11 +97,9 @@ def _curves_and_slopes(s: float) -> tuple[_Five, _Five]:
 
 
 @summing
-def _moments(sources: Singles) -> tuple[Floats, Floats]:
+def _add_moments(sources: Singles, terms: Singles, products: Floats, slopes: Floats) -> None:
     """Per source, the mean products of 1, s and the curves, and the curves' mean slopes."""
     count, samples = sources.shape
-    products, slopes = np.zeros((count, _TERMS, _TERMS)), np.zeros((count, CURVES))
-    terms = np.ones((_TERMS, _CHUNK), dtype=np.float32)
     for source in range(count):
         for start in range(0, samples, _CHUNK):
             chunk = sources[source, start : start + _CHUNK]
@@ -119,7 +118,6 @@ def _moments(sources: Singles) -> tuple[Floats, Floats]:
                         total += terms[first, t] * terms[second, t]
                     products[source, first, second] += total / samples
                     products[source, second, first] = products[source, first, second]
-    return products, slopes
 
 
 @summing

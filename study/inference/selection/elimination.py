@@ -5,37 +5,20 @@ covariances, which would lose twice the digits when variables are strongly corre
 """
 
 import numpy as np
-from cyclex.study.numerics.arrays import Floats, Mask, compiled
+from cyclex.study.numerics.arrays import Floats, Mask
+from cyclex.study.numerics.tiers import compiled_when_hot
+from numba.extending import register_jitable
 
 
-@compiled
 def eliminate(entries: Floats, errors: Floats, free: Mask, penalty: float) -> tuple[Mask, float]:
     """Backward elimination among the `free` entries: which go, and the rise in χ².
 
     Each zero that is accepted sharpens the tests of the others.
     """
-    entries, errors = entries.copy(), errors.copy()
-    gone, rise = np.zeros(len(entries), dtype=np.bool_), 0.0
-    while True:
-        weakest, least = -1, penalty
-        for entry in range(len(entries)):
-            if free[entry] and not gone[entry]:
-                statistic = entries[entry] ** 2 / _product(errors, entry, entry)
-                if statistic < least:
-                    weakest, least = entry, statistic
-        if weakest < 0:
-            return gone, rise
-        gone[weakest], rise = True, rise + least
-        variance = _product(errors, weakest, weakest)
-        for entry in range(len(entries)):
-            if not gone[entry]:
-                share = _product(errors, entry, weakest) / variance
-                entries[entry] -= share * entries[weakest]
-                for column in range(errors.shape[1]):
-                    errors[entry, column] -= share * errors[weakest, column]
+    gone = np.empty(len(entries), bool)
+    return gone, _eliminate_from_python(entries.copy(), errors.copy(), free, penalty, gone)
 
 
-@compiled
 def best_move(
     entries: Floats,
     errors: Floats,
@@ -53,24 +36,76 @@ def best_move(
     best_out, rise = eliminate(entries, errors, np.ones(size, dtype=np.bool_), penalty)
     if best_out.any():
         return penalty * best_out.sum() - rise, -1, best_out
-    best_gain, best_in = -np.inf, -1
-    wider, wider_errors = np.zeros(size + 1), np.zeros((size + 1, size + 1))
-    free = np.arange(size + 1) < size
+    wider = np.zeros(size + 1), np.zeros((size + 1, size + 1)), np.arange(size + 1) < size
+    news, out = (new_entries, new_errors, takeover), np.empty(size + 1, bool)
+    gain, new = _best_addition(entries, errors, *news, penalty, *wider, out, best_out)
+    return gain, new, best_out
+
+
+@register_jitable(error_model="numpy")
+def _eliminate(entries: Floats, errors: Floats, free: Mask, penalty: float, gone: Mask) -> float:
+    """In place."""
+    rise = 0.0
+    for entry in range(len(entries)):
+        gone[entry] = False
+    while True:
+        weakest, least = -1, penalty
+        for entry in range(len(entries)):
+            if free[entry] and not gone[entry]:
+                statistic = entries[entry] * entries[entry] / _product(errors, entry, entry)
+                if statistic < least:
+                    weakest, least = entry, statistic
+        if weakest < 0:
+            return rise
+        gone[weakest], rise = True, rise + least
+        variance = _product(errors, weakest, weakest)
+        for entry in range(len(entries)):
+            if not gone[entry]:
+                share = _product(errors, entry, weakest) / variance
+                entries[entry] -= share * entries[weakest]
+                for column in range(errors.shape[1]):
+                    errors[entry, column] -= share * errors[weakest, column]
+
+
+_eliminate_from_python = compiled_when_hot(_eliminate)
+
+
+@compiled_when_hot
+def _best_addition(
+    entries: Floats,
+    errors: Floats,
+    new_entries: Floats,
+    new_errors: Floats,
+    takeover: Floats,
+    penalty: float,
+    wider: Floats,
+    wider_errors: Floats,
+    free: Mask,
+    out: Mask,
+    best_out: Mask,
+) -> tuple[float, int]:
+    size, best_gain, best_in = len(entries), -np.inf, -1
     for new in range(len(new_entries)):
         wider[size], wider_errors[size, size] = new_entries[new], new_errors[new]
         for old in range(size):
             wider[old] = entries[old] - takeover[new, old] * new_entries[new]
             wider_errors[old, size] = -takeover[new, old] * new_errors[new]
+            wider_errors[size, old] = 0.0
             for column in range(size):
                 wider_errors[old, column] = errors[old, column]
-        out, rise = eliminate(wider, wider_errors, free, penalty)
-        gain = (new_entries[new] / new_errors[new]) ** 2 - rise + penalty * (out.sum() - 1)
-        if gain > best_gain and (gain > 0 or out.any()):
-            best_gain, best_in, best_out = gain, new, out[:size]
-    return best_gain, best_in, best_out
+        rise, leaving = _eliminate(wider, wider_errors, free, penalty, out), 0
+        for old in range(size):
+            leaving += int(out[old])
+        z = new_entries[new] / new_errors[new]
+        gain = z * z - rise + penalty * (leaving - 1)
+        if gain > best_gain and (gain > 0 or leaving):
+            best_gain, best_in = gain, new
+            for old in range(size):
+                best_out[old] = out[old]
+    return best_gain, best_in
 
 
-@compiled
+@register_jitable
 def _product(matrix: Floats, first: int, second: int) -> float:
     total = 0.0
     for column in range(matrix.shape[1]):
