@@ -18,7 +18,7 @@ _TRIALS = {100: 10, 500: 10, 1000: 5, 2000: 3, 5000: 1}
 
 
 def play(cell: Cell, index: int) -> Run:
-    return Trial(cell, index).play(cell.arms[0])
+    return Trial(cell, index).run(cell.arms[0])
 
 
 def main() -> None:

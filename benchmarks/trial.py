@@ -17,7 +17,7 @@ from cyclex.specs import read_spec
 
 def ours(cell: Cell) -> Run:
     """From drawing the model to scoring the answer."""
-    return Trial(cell, 0).play(cell.arms[0])
+    return Trial(cell, 0).run(cell.arms[0])
 
 
 def main() -> None:

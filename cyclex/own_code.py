@@ -10,9 +10,10 @@ def loaded(choice: str | OwnFunction) -> str | OwnFunction:
     if not (isinstance(choice, str) and is_own(choice)):
         return choice
     from cyclex.tasks.spec.own_code.loading import load_function
+    from cyclex.tasks.spec.own_code.signatures import check_signature
 
     function = load_function(choice, Path()).function
     if function and function.is_class:
-        function.check_as_policy({})
+        check_signature("policy", function, {})
         return function.as_policy({})
     return function or choice

@@ -28,7 +28,7 @@ _WRONG = {"false": "false edges", "missed": "missed edges", "reversed": "reverse
 
 
 class NotAsStoredError(Exception):
-    """Raised once the whole story is told."""
+    """Raised once every run has been shown."""
 
 
 def replay_trial(
@@ -53,10 +53,10 @@ def replay_trial(
                     raise
                 yield f"  not replayed: {error}"
                 continue
-            outcome, row = run.play(), stored.get((arm.policy, arm.sampler))
+            outcome, row = run.execute(), stored.get((arm.policy, arm.sampler))
             steps = list(zip(((), *run.history), run.classes, strict=False))
-            yield from _story(steps, trial.names)
-            yield f"  {_verdict(outcome)}"
+            yield from _step_lines(steps, trial.names)
+            yield f"  {_summary(outcome)}"
             if run.answer and outcome.get("shd"):
                 yield from _wrong_edges(run.answer.weights, trial)
             if row is None:
@@ -90,7 +90,7 @@ def _introduction(cell: Cell, index: int, trial: Trial) -> Iterator[str]:
         yield f"true graph: {', '.join(edges)}"
 
 
-def _story(steps: Steps, names: Sequence[str]) -> Iterator[str]:
+def _step_lines(steps: Steps, names: Sequence[str]) -> Iterator[str]:
     for number, (targets, left) in enumerate(steps):
         action = "observe"
         if targets:
@@ -117,7 +117,7 @@ def _count(candidates: EquivalenceClass) -> int | None:
         return None
 
 
-def _verdict(outcome: Run) -> str:
+def _summary(outcome: Run) -> str:
     parts = [f"{outcome['status']}, experiments: {outcome['experiments']}"]
     if outcome["status"] == "identified":
         parts.append("correct" if outcome["correct"] else "NOT correct")
@@ -125,6 +125,10 @@ def _verdict(outcome: Run) -> str:
         parts.append(f"WRONG graph (shd {shd})" if shd else "right graph")
     if outcome.get("relative_error") is not None:
         parts.append(f"relative error {outcome['relative_error']:.2g}")
+    if (probability := outcome.get("probability")) is not None and probability < 1:
+        parts.append(f"probability {probability:.4g}")
+    if outcome["not_by_policy"]:
+        parts.append(f"{outcome['not_by_policy']} not chosen by the policy")
     return ", ".join(filter(None, [*parts, outcome["message"]]))
 
 

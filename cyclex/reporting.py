@@ -104,11 +104,11 @@ def vocabulary(runs: "pd.DataFrame") -> "Vocabulary":
 
     def needs(axis: Axis) -> tuple[str, frozenset[str]] | None:
         # A trial's runs must keep the same settings, so what a policy needs does not count.
-        if not axis.need or axis.need.on not in AXES:
+        if not (needed := axis.precondition) or needed.on not in AXES:
             return None
-        if axis.need.or_own_reader and any(map(is_own, (*used("learner"), *used("policy")))):
+        if needed.met_by_own_code and any(map(is_own, (*used("learner"), *used("policy")))):
             return None
-        return axis.need.on, frozenset(filter(axis.need.test, used(axis.need.on)))
+        return needed.on, frozenset(filter(needed.test, used(needed.on)))
 
     axes = {}
     for name, axis in AXES.items():

@@ -1,5 +1,6 @@
 """What a user's own functions have in common: their names, their faults, their answers."""
 
+import reprlib
 import traceback
 from collections.abc import Callable
 from typing import Any
@@ -35,14 +36,28 @@ def square_answer(kind: str, answer: Any, size: int, meaning: str) -> Floats:
 def array_answer(kind: str, answer: Any, shape: tuple[int, ...], meaning: str) -> Floats:
     amount = f"{' × '.join(map(str, shape))} finite numbers" if shape else "one finite number"
     wanted = f"your {kind} must return {meaning}: {amount}"
+    numbers = as_numbers(answer)
+    if numbers is None or numbers.shape != shape:
+        raise ValueError(f"{wanted}, not {described(answer)}")
+    if not np.isfinite(numbers).all():
+        raise ValueError(f"{wanted}, with no NaN or infinity")
+    return numbers.astype(float)
+
+
+def as_numbers(answer: Any) -> np.ndarray | None:
+    """None unless it is a real number, or an array of them."""
     try:
-        matrix = np.asarray(answer.toarray() if sparse.issparse(answer) else answer)
+        array = np.asarray(answer.toarray() if sparse.issparse(answer) else answer)
     except ValueError:  # parts of several shapes
-        matrix = np.array(None)
-    if matrix.dtype.kind not in "biuf":
-        raise ValueError(f"{wanted}, not a {type(answer).__name__} of {matrix.dtype}")
-    if matrix.shape != shape:
-        raise ValueError(f"{wanted}, not an array of shape {matrix.shape}")
-    if not np.isfinite(matrix).all():
-        raise ValueError(f"{wanted}, but some are NaN or infinite")
-    return matrix.astype(float)
+        return None
+    return array if array.dtype.kind in "biuf" else None
+
+
+def described(answer: Any) -> str:
+    """A wrong answer, in a few words."""
+    if getattr(answer, "shape", ()):
+        is_real = as_numbers(answer) is not None
+        return f"an array of shape {answer.shape}" if is_real else "an array of other values"
+    if isinstance(answer, int | float | str | list | tuple | np.generic | None):
+        return reprlib.repr(answer.item() if isinstance(answer, np.generic) else answer)
+    return f"a {type(answer).__name__}"

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from cyclex.study.designer import Loop
+from cyclex.study.equivalence.members import EquivalenceClass, structure
 from cyclex.study.ica.protocol import Mode
 from cyclex.study.numerics.arrays import Floats
 from cyclex.study.own import OwnFunction, array_answer, called, square_answer
@@ -21,13 +22,16 @@ class Answer:
     has_weights: bool = True  # or else only its graph counts
     probability: float | None = None  # that it is the right member of the class
     edge_probabilities: Floats | None = None
+    edge_shares: Floats | None = None  # of the members left, where the rows are taken as exact
 
     @classmethod
     def of_designer(cls, loop: Loop, mode: Mode) -> "Answer":
         """Its likeliest model."""
-        weights = loop.candidates.weights(None if loop.candidates.identified else loop.likeliest())
+        left, edges = loop.candidates, loop.edge_probabilities()
+        weights = left.weights(None if left.identified else loop.likeliest())
         probability = loop.probability if mode.gives_probabilities and not loop.unresolved else None
-        return cls(weights, mode.gives_weights, probability, loop.edge_probabilities())
+        shares = _edge_shares(left) if edges is None and not left.identified else None
+        return cls(weights, mode.gives_weights, probability, edges, shares)
 
     @classmethod
     def of_learner(
@@ -43,9 +47,15 @@ class Answer:
             )
         return cls(weights)
 
+    @property
+    def ranking(self) -> Floats:
+        """Of the ordered pairs, by size: the likelier an edge, the larger."""
+        known = (self.edge_probabilities, self.edge_shares, self.weights)
+        return next(matrix for matrix in known if matrix is not None)
+
     def is_same(self, other: "Answer") -> bool:
-        return np.array_equal(self.weights, other.weights) and (
-            self.edge_probabilities is other.edge_probabilities
+        return np.array_equal(self.weights, other.weights) and np.array_equal(
+            self.ranking, other.ranking
         )
 
 
@@ -62,10 +72,8 @@ class Scorer:
 
     def accuracy(self, answer: Answer, metrics: dict[str, OwnFunction]) -> dict[str, Any]:
         if not (self._last and self._last[0].is_same(answer)):
-            marks = vars(score(answer.weights, self._truth, answer.has_weights))
-            ranking = answer.edge_probabilities
-            area = average_precision(answer.weights if ranking is None else ranking, self._truth)
-            self._last = answer, marks | {"auprc": area}
+            scores = vars(score(answer.weights, self._truth, answer.has_weights))
+            self._last = answer, scores | {"auprc": average_precision(answer.ranking, self._truth)}
         own = [self._metric(name, function, answer) for name, function in metrics.items()]
         return self._last[1] | {"probability": answer.probability, "metrics": own or None}
 
@@ -79,3 +87,10 @@ class Scorer:
         kind = f"metric {name}"
         value = called(kind, function, self._truth.copy(), answer.weights.copy())
         return {"name": name, "value": float(array_answer(kind, value, (), "its value"))}
+
+
+def _edge_shares(candidates: EquivalenceClass) -> Floats:
+    """Rounded, so that equal shares tie."""
+    shares = candidates.marginals().T @ structure(candidates).matrix.astype(bool)
+    np.fill_diagonal(shares, 0.0)
+    return shares.round(9)

@@ -30,7 +30,7 @@ _MOST_EXPERIMENTS_PER_NODE = 50  # with repeats and no budget: the designer shou
 
 
 class ArmRun:
-    """What it gathers while it plays stays, even if the run breaks off."""
+    """What it gathers as it goes stays, even if the run breaks off."""
 
     def __init__(
         self, cell: Cell, graph: SharedGraph, arm: Arm, scorer: Scorer, keeps_classes: bool
@@ -46,10 +46,10 @@ class ArmRun:
         self.classes: list[EquivalenceClass] = []  # after 0, 1, 2, … experiments, if it keeps them
         self.answer: Answer | None = None
 
-    def play(self) -> Run:
+    def execute(self) -> Run:
         started = self._lab.clock() - self._graph.seconds - self._lab.seconds
         try:
-            outcome = self._played()
+            outcome = self._outcome()
         except Exception as error:
             outcome = failure(error)
         outcome["seconds"] = self._lab.clock() - started
@@ -66,10 +66,12 @@ class ArmRun:
             "steps": self._steps if self._cell.record == STEPS else None,
         }
 
-    def _played(self) -> Run:
+    def _outcome(self) -> Run:
         cell, deadline = self._cell, Deadline(self._cell.time_limit)
-        learner = cell.unit(self._settings.learner)
-        metrics: dict[str, Any] = {function_name(name): cell.unit(name) for name in cell.metrics}
+        learner = cell.function_or_name(self._settings.learner)
+        metrics: dict[str, Any] = {
+            function_name(name): cell.function_or_name(name) for name in cell.metrics
+        }
         self._loop = loop = self._new_loop()
         while True:
             if self._keeps_classes:
@@ -164,8 +166,8 @@ class ArmRun:
 def failure(error: Exception) -> Run:
     if isinstance(error, IcaError | SimulationError | TooLargeError):
         return {"status": "failed", "message": str(error)}
-    if isinstance(error, TimeoutError):
-        return {"status": "timeout", "message": "the time limit passed"}
     # A user's own function leaves its traceback as a note.
     notes = getattr(error, "__notes__", None) or getattr(error.__cause__, "__notes__", [])
+    if isinstance(error, TimeoutError) and not notes:
+        return {"status": "timeout", "message": "the time limit passed"}
     return {"status": "error", "message": "\n".join([f"{type(error).__name__}: {error}", *notes])}

@@ -48,7 +48,7 @@ class SharedGraph:
         if file:
             self.graph, self.names = file.graph(), list(file.names)
         else:
-            family = cell.unit(settings.graph)
+            family = cell.function_or_name(settings.graph)
             self.graph = random_graph(family, settings.nodes, str(settings.density), self._rng)
             self.names = [f"x{number}" for number in range(settings.nodes)]
         self._after_graph = self._rng.bit_generator.state
@@ -95,15 +95,15 @@ class SharedGraph:
         settings = cell.settings
         self._rng.bit_generator.state = self._after_graph
         law = parse_law(settings.weights)
-        does = Intervention.named(settings.intervention, settings.strength, settings.level)
+        intervention = Intervention.named(settings.intervention, settings.strength, settings.level)
         return Lab(
             random_model(self.graph, law, self._rng, settings.radius, settings.mechanism),
             seed=self.seed("lab"),
             answers=mode_named(settings.ica).reads,
             samples=settings.samples,
-            noise=cell.unit(settings.noise),
-            strength=does.strength,
-            level=does.level,
+            noise=cell.function_or_name(settings.noise),
+            strength=intervention.strength,
+            level=intervention.level,
             experiment_samples=settings.experiment_samples,
             flaws=Flaws.among(vars(settings)),
             costs=self._costs(cell),
@@ -113,14 +113,14 @@ class SharedGraph:
         if cell.settings.costs == EQUAL:
             return None
         rng = np.random.default_rng(self.seed("costs"))
-        return random_costs(cell.unit(cell.settings.costs), self.graph.nodes, rng)
+        return random_costs(cell.function_or_name(cell.settings.costs), self.graph.nodes, rng)
 
 
 class SharedLab:
     def __init__(self, key: Hashable, make: Callable[[], Lab], keeps_data: bool) -> None:
         started = time.perf_counter()
         self.key, self.lab = key, make()
-        self._keeps_data, self._room = keeps_data, _KEPT_BYTES
+        self._keeps_data, self._free_bytes = keeps_data, _KEPT_BYTES
         self._kept: dict[DataKey, tuple[np.ndarray, float]] = {}
         self._fits: SharedFits | None = None
         self.seconds = time.perf_counter() - started
@@ -151,8 +151,8 @@ class SharedLab:
             return samples.copy(order="K")  # the layout decides how sums round
         started = time.perf_counter()
         data = data_of(self.lab.sampling(), key)
-        if data.nbytes <= self._room:
-            self._room -= data.nbytes
+        if data.nbytes <= self._free_bytes:
+            self._free_bytes -= data.nbytes
             self._kept[key] = data.copy(order="K"), time.perf_counter() - started
         return data
 
@@ -169,7 +169,7 @@ class SharedFits:
 
     def __init__(self, cell: Cell, graph: SharedGraph, lab: SharedLab) -> None:
         self.key, self._lab, settings = cell.work_keys[1], lab, cell.settings
-        self.mode = mode_named(cell.unit(settings.ica))
+        self.mode = mode_named(cell.function_or_name(settings.ica))
         self._options = Options(
             graph.seed("ica"),
             graph.names,

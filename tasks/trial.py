@@ -38,7 +38,7 @@ def run_trials(
             except Exception as error:
                 yield failed_runs(cell, index, arms, **failure(error))
             else:
-                yield [_blank_run(cell, index, arm) | facts | trial.play_once(arm) for arm in arms]
+                yield [_blank_run(cell, index, arm) | facts | trial.run_once(arm) for arm in arms]
     finally:
         if graph:
             graph.close()
@@ -68,16 +68,16 @@ class Trial:
             "fvs_cost": self._graph.fvs_cost(self._cell),
         }
 
-    def play_once(self, arm: Arm) -> Run:
+    def run_once(self, arm: Arm) -> Run:
         """Two sweeps can ask for the very same run."""
         cell = self._cell
         key = cell.settings, cell.audit, cell.record, cell.metrics, cell.time_limit, arm
         if (outcome := self._fits.outcomes.get(key)) is None:
-            outcome = self._fits.outcomes[key] = self.play(arm)
+            outcome = self._fits.outcomes[key] = self.run(arm)
         return outcome
 
-    def play(self, arm: Arm) -> Run:
-        return self.new_run(arm).play()
+    def run(self, arm: Arm) -> Run:
+        return self.new_run(arm).execute()
 
     def new_run(self, arm: Arm, keeps_classes: bool = False) -> ArmRun:
         return ArmRun(self._cell, self._graph, arm, self._scorer, keeps_classes)

@@ -121,6 +121,7 @@ def fit(observed: Any, options: Options) -> Llc:
 MODE = Mode(
     fit,
     takes_soft=False,
+    takes_held=False,
     tests=True,
     sets_every_variable=True,
     most_variables=_MOST_VARIABLES,

@@ -64,6 +64,7 @@ class Mode:
     takes_few_samples: bool = False  # in an experiment: as few as one, with its targets held
     linear_only: bool = True
     takes_soft: bool = True  # interventions
+    takes_held: bool = True  # targets that do not vary
     sets_every_variable: bool = False  # so that no experiment is left to verify with
     tests: bool = False  # it uses `error_level`
     most_variables: int = 1_000

@@ -25,7 +25,7 @@ _MAX_RELAXATIONS = 400
 
 
 def mode(solver: Solver) -> Mode:
-    return Mode(partial(_fit, solver), gives_probabilities=False)
+    return Mode(partial(_fit, solver), gives_probabilities=False, takes_held=False)
 
 
 def _fit(solver: Solver, observed: Floats, options: Options) -> Labelling:

@@ -10,6 +10,7 @@ from cyclex.study.equivalence.members import EquivalenceClass, structure
 from cyclex.study.ica.protocol import Targets
 from cyclex.study.numerics.arrays import Floats
 from cyclex.study.numerics.sparse_rows import SparseRows
+from cyclex.study.own import as_numbers, described
 from cyclex.study.policies.protocol import Context, Policy, Situation
 from scipy import sparse
 
@@ -56,7 +57,9 @@ class _OwnFunction(Policy):
 
     def scores(self, now: Situation) -> Floats:
         size = now.candidates.variables
-        answer = np.asarray(self._function(self._shown(now), self.context.rng))
+        returned = self._function(self._shown(now), self.context.rng)
+        if (answer := as_numbers(returned)) is None:
+            answer = np.array(np.nan)
         self._named = None
         if answer.shape == () and answer.dtype.kind in "iu" and 0 <= answer < size:
             # The other open variables stand by, in case that one cannot be the target.
@@ -65,11 +68,11 @@ class _OwnFunction(Policy):
                 scores[block.variables] = 0.0
             self._named, scores[answer] = int(answer), 1.0
             return scores
-        if answer.shape == (size,) and answer.dtype.kind in "biuf" and not np.isnan(answer).any():
+        if answer.shape == (size,) and not np.isnan(answer).any():
             return answer.astype(np.float64)
         raise ValueError(
-            f"a policy returns a variable from 0 to {size - 1}, or {size} scores, "
-            f"not {answer.tolist()!r}"
+            f"a policy returns a variable from 0 to {size - 1}, or {size} scores with no NaN, "
+            f"not {described(returned)}"
         )
 
     def _shown(self, now: Situation) -> Any:

@@ -10,7 +10,7 @@ from cyclex.study.world import own
 
 EQUAL = "equal"
 
-_LOG_NORMAL = re.compile(r"\s*log-normal\s*\(\s*(\d*\.?\d+(?:e-?\d+)?)\s*\)\s*")
+_LOG_NORMAL = re.compile(r"\s*log-normal\s*\(\s*(-?\d*\.?\d+(?:e-?\d+)?)\s*\)\s*")
 _MAX_SIGMA = 5.0
 
 
@@ -18,6 +18,11 @@ def costs_text(costs: object) -> str:
     """The one spelling of a law of costs."""
     if costs == EQUAL or is_own(costs):
         return str(costs)
+    if not isinstance(costs, str):
+        raise ValueError(
+            f'a spec takes a law of costs, not {costs!r}: "equal", "log-normal(1)", or your own '
+            '"module:function", which returns a cost from 0 for each variable'
+        )
     if not (call := _LOG_NORMAL.fullmatch(str(costs))):
         choices = unknown("costs", costs, [EQUAL, "log-normal(1)"])
         raise ValueError(f'{choices}, or your own "module:function"')

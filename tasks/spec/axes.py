@@ -27,14 +27,14 @@ BUILT_IN = "built-in"
 
 
 @dataclass(frozen=True)
-class Need:
+class Precondition:
     """An axis has an effect only where the axis `on` has a value that passes `test`."""
 
     on: str
     test: Callable[[str], bool]
     wanted: str  # such a value, for a message
-    enforced: bool = True  # a sweep that sets the axis and never meets the need is refused
-    or_own_reader: bool = False  # a learner or a policy class meets it too, as they read samples
+    enforced: bool = True  # a sweep that sets the axis and never meets it is refused
+    met_by_own_code: bool = False  # by a learner or a policy class, as they read samples
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Axis:
     values: Any  # `Annotated[type, checks]`; the type is also that of its column
     default: Any = MISSING
     unset: str | None = None  # what a default of None means, as a label
-    need: Need | None = None
+    precondition: Precondition | None = None
     of_lab: bool = False  # it shapes the model or the data, so `simulate` takes it
     is_method: bool = False  # a mean over it would describe no method at all
 
@@ -56,17 +56,29 @@ def _axis(label: str, values: Any, default: Any = MISSING, **traits: Any) -> Any
     return field(default=default, metadata={"axis": Axis(label, values, default, **traits)})
 
 
-_SOFT = Need("intervention", "soft".__eq__, "'soft'")
-_SAMPLED = Need(
+_SOFT = Precondition("intervention", "soft".__eq__, "'soft'")
+_SAMPLED = Precondition(
     "ica",
     lambda ica: mode_named(ica).reads == "samples",
     "a mode that reads samples",
-    or_own_reader=True,
+    met_by_own_code=True,
 )
 _SAMPLED_IF_AT_ALL = replace(_SAMPLED, enforced=False)
-_DRAWN = Need("sampler", lambda name: name not in DRAW_NOTHING, "one that draws", enforced=False)
-_TESTED = Need("ica", lambda ica: mode_named(ica).tests, "'calibrated', or another that tests")
-_WEIGHED = Need("policy", lambda name: name in POLICIES and POLICIES[name].uses_weights, "'prior'")
+_DRAWN = Precondition(
+    "sampler", lambda name: name not in DRAW_NOTHING, "one that draws", enforced=False
+)
+_TESTED = Precondition(
+    "ica", lambda ica: mode_named(ica).tests, "'calibrated', or another that tests"
+)
+_UNTESTED = Precondition(
+    "ica",
+    lambda ica: not mode_named(ica).sets_every_variable,
+    "a mode that leaves variables to test",
+    enforced=False,
+)
+_WEIGHED = Precondition(
+    "policy", lambda name: name in POLICIES and POLICIES[name].uses_weights, "'prior'"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,41 +98,54 @@ class Settings:
         "Spectral radius", real(ge=0.001, lt=1), None, unset="unscaled", of_lab=True
     )
     noise: str = _axis(
-        "Noise", among("noise", NOISES, or_own=True), "mixed", need=_SAMPLED_IF_AT_ALL, of_lab=True
+        "Noise",
+        among("noise", NOISES, or_own=True),
+        "mixed",
+        precondition=_SAMPLED_IF_AT_ALL,
+        of_lab=True,
     )
     mechanism: str = _axis("Mechanism", among("mechanism", MECHANISMS), "linear", of_lab=True)
     intervention: str = _axis(
         "Intervention", among("intervention", IS_SOFT), "perfect", of_lab=True
     )
-    strength: float = _axis("Strength", real(gt=0, le=1), 0.5, need=_SOFT, of_lab=True)
+    strength: float = _axis("Strength", real(gt=0, le=1), 0.5, precondition=_SOFT, of_lab=True)
     ica: str = _axis("ICA", among("ica", MODES, or_own=True), "oracle", of_lab=True, is_method=True)
     samples: int = _axis(
-        "Samples", count(3, MAX_SAMPLES), 20_000, need=_SAMPLED_IF_AT_ALL, of_lab=True
+        "Samples", count(3, MAX_SAMPLES), 20_000, precondition=_SAMPLED_IF_AT_ALL, of_lab=True
     )
     error_level: float = _axis(
-        "Error level", Annotated[float, AfterValidator(checked_error_level)], 0.01, need=_TESTED
+        "Error level",
+        Annotated[float, AfterValidator(checked_error_level)],
+        0.01,
+        precondition=_TESTED,
     )
-    draws: int = _axis("Draws", count(1, MAX_DRAWS), 1000, need=_DRAWN)
-    prior: str = _axis("Prior", text(prior_text), "learnt", need=_WEIGHED, is_method=True)
+    draws: int = _axis("Draws", count(1, MAX_DRAWS), 1000, precondition=_DRAWN)
+    prior: str = _axis("Prior", text(prior_text), "learnt", precondition=_WEIGHED, is_method=True)
     targets: str = _axis("Targets", text(checked_rule), "1", is_method=True)
     budget: int | None = _axis("Budget", count(0, MAX_NODES), None, unset="as many as nodes")
-    confounders: int = _axis("Hidden causes", count(0, MAX_NODES), 0, need=_SAMPLED, of_lab=True)
-    measurement_noise: float = _axis(
-        "Measurement noise", real(ge=0, le=10), 0.0, need=_SAMPLED, of_lab=True
+    confounders: int = _axis(
+        "Hidden causes", count(0, MAX_NODES), 0, precondition=_SAMPLED, of_lab=True
     )
-    batch_shift: float = _axis("Batch shift", real(ge=0, le=100), 0.0, need=_SAMPLED, of_lab=True)
+    measurement_noise: float = _axis(
+        "Measurement noise", real(ge=0, le=10), 0.0, precondition=_SAMPLED, of_lab=True
+    )
+    batch_shift: float = _axis(
+        "Batch shift", real(ge=0, le=100), 0.0, precondition=_SAMPLED, of_lab=True
+    )
     off_target: float = _axis("Off-target rate", real(ge=0, le=1), 0.0, of_lab=True)
     experiment_samples: int | None = _axis(
         "Experiment samples",
         count(1, MAX_SAMPLES),
         None,
         unset="as observed",
-        need=_SAMPLED,
+        precondition=_SAMPLED,
         of_lab=True,
     )
-    verify: str = _axis("Further experiments", text(checked_verify), "0", is_method=True)
-    level: str = _axis("Level", text(level_text), RANDOM, need=_SAMPLED, of_lab=True)
-    outliers: float = _axis("Outliers", real(ge=0, le=1), 0.0, need=_SAMPLED, of_lab=True)
+    verify: str = _axis(
+        "Further experiments", text(checked_verify), "0", precondition=_UNTESTED, is_method=True
+    )
+    level: str = _axis("Level", text(level_text), RANDOM, precondition=_SAMPLED, of_lab=True)
+    outliers: float = _axis("Outliers", real(ge=0, le=1), 0.0, precondition=_SAMPLED, of_lab=True)
     costs: str = _axis("Costs", text(costs_text), EQUAL, of_lab=True)
     cost_budget: float | None = _axis("Cost budget", real(gt=0), None, unset="unlimited")
     batch: str = _axis("Batch", text(checked_batch), "1", is_method=True)

@@ -1,5 +1,7 @@
 """Which combinations of axes cannot be run, and why."""
 
+from itertools import chain
+
 from cyclex.study.arrangements import IS_SOFT, SHIFT, conflict
 from cyclex.study.ica import mode_named
 from cyclex.study.own import is_own
@@ -17,8 +19,8 @@ MAX_DATA_VALUES = 200_000_000  # samples × nodes: 1.6 GB for each copy
 def incompatibility(settings: Settings, policies: list[str]) -> str | None:
     rule, soft = checked_rule(settings.targets), IS_SOFT[settings.intervention]
     conflicts = (conflict(settings.ica, policy, rule, soft) for policy in policies)
-    of_lab = _of_graph(settings) or _of_mode(settings) or _of_shift(settings)
-    return of_lab or _of_costs(settings) or next(filter(None, conflicts), None)
+    of_settings = (check(settings) for check in (_of_graph, _of_mode, _of_level, _of_costs))
+    return next(filter(None, chain(of_settings, conflicts)), None)
 
 
 def _of_costs(settings: Settings) -> str | None:
@@ -30,10 +32,16 @@ def _of_costs(settings: Settings) -> str | None:
     return None
 
 
-def _of_shift(settings: Settings) -> str | None:
+def _of_level(settings: Settings) -> str | None:
+    mode, is_held = mode_named(settings.ica), not IS_SOFT[settings.intervention]
+    if is_held and settings.level != RANDOM and not mode.takes_held:
+        return (
+            f"level: ica = {settings.ica!r} needs each target to vary; "
+            f'give it a sweep of its own, with level = "{RANDOM}"'
+        )
     if settings.intervention != SHIFT:
         return None
-    if mode_named(settings.ica).reads != "samples":
+    if mode.reads != "samples":
         return (
             f"intervention: a shift changes no row, so ica = {settings.ica!r} cannot see it; "
             "use a mode that reads samples"

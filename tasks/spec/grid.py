@@ -68,7 +68,7 @@ class Cell:
     record: str = RUNS
     metrics: tuple[str, ...] = ()
 
-    def unit(self, name: str) -> str | OwnFunction:
+    def function_or_name(self, name: str) -> str | OwnFunction:
         """A fresh copy of a user's own function, or else the name itself."""
         for own, code in self.own_code:
             if own == name and code.function:

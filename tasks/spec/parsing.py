@@ -14,10 +14,11 @@ from cyclex.study.world.graphs import FAMILIES
 from cyclex.tasks.spec.axes import OWN_AXES
 from cyclex.tasks.spec.combinations import combination_count, combinations
 from cyclex.tasks.spec.compatibility import incompatibility
-from cyclex.tasks.spec.effects import idle_axes
+from cyclex.tasks.spec.effects import notes_on_repeats
 from cyclex.tasks.spec.figures import Figure, Tabulation
 from cyclex.tasks.spec.graph_files import GraphFile
 from cyclex.tasks.spec.own_code.loading import OwnCode, load_function
+from cyclex.tasks.spec.own_code.signatures import check_signature
 from cyclex.tasks.spec.policy_labels import name_and_parameters
 from cyclex.tasks.spec.sweeps import MAX_TRIALS, Sweep
 from cyclex.tasks.spec.tables import MAX_COMBINATIONS, Table
@@ -91,7 +92,7 @@ def parse_spec(table: Mapping[str, Any], files: Files) -> Spec:
                     for label in getattr(sweeps[sweep.name], key):
                         if label not in graphs.read:
                             _load(label, key, files.folder, code)
-            notes += idle_axes(sweep, code)
+            notes += notes_on_repeats(sweep, code)
     spec = Spec(
         study.seed,
         tuple(sweeps.values()),
@@ -162,8 +163,8 @@ def _load(label: str, key: str, folder: Path, code: dict[str, OwnCode]) -> None:
         return
     if name not in code:
         code[name] = load_function(name, folder)
-    if key == "policy" and (function := code[name].function):
-        function.check_as_policy(parameters)
+    if function := code[name].function:
+        check_signature(key, function, parameters)
 
 
 def _check_sizes_are_given(sweep: Sweep, has_family: bool) -> None:

@@ -66,6 +66,11 @@ class Sweep(_WithAxes):
     time_limit: Annotated[float, Field(gt=0, le=MAX_SECONDS)] = 600.0
     fvs_time_limit: Annotated[float, Field(ge=0, le=MAX_SECONDS)] = 60.0
 
+    @field_validator("costs", mode="before", check_fields=False)
+    @classmethod
+    def _costs_are_no_range(cls, costs: Any) -> Any:
+        return [costs] if isinstance(costs, dict) else costs
+
     @field_validator("metrics")
     @classmethod
     def _each_metric_has_a_column(cls, metrics: list[str]) -> list[str]:

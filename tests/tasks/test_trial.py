@@ -7,8 +7,9 @@ from cyclex.tasks.spec.grid import cells
 from cyclex.tasks.store.columns import SCHEMA
 from cyclex.tasks.trial import run_trial
 from numpy.linalg import matrix_power
+from sklearn.metrics import average_precision_score
 
-from cyclex import simulate
+from cyclex import EquivalenceClass, simulate
 from cyclex.specs import read_spec
 
 
@@ -75,6 +76,26 @@ def test_a_cost_budget_is_kept_and_a_round_holds_several_experiments():
     rows = rows_of(batch="all", policy="adaptive")
     assert (rows.correct & (rows.rounds == rows.experiments.clip(upper=1))).all()
     assert rows.experiments.max() > 1
+
+
+def test_an_open_class_ranks_each_pair_by_the_share_of_members_that_have_it():
+    for seed in range(4):
+        (row,) = rows_of(seed, trials=1, budget=0, policy="random").itertuples()
+        truth = simulate(9, density=0.25, seed=seed).weights
+        whole, pairs = EquivalenceClass(np.eye(9) - truth), ~np.eye(9, dtype=bool)
+        counts = sum(whole.weights(member) != 0 for member in whole.members())
+        assert row.auprc == pytest.approx(average_precision_score(truth[pairs] != 0, counts[pairs]))
+        assert row.probability == pytest.approx(1 / whole.count())
+
+
+@pytest.mark.parametrize("does", [{"level": 0}, {"level": 1, "intervention": "shift"}])
+def test_single_samples_are_repeated_until_one_member_is_all_but_sure(does):
+    system = {"nodes": 5, "density": 0.4, "radius": 0.8, "samples": 4000, "trials": 4}
+    rows = rows_of(ica="calibrated", experiment_samples=1, policy="adaptive", **system, **does)
+    assert (rows.correct & (rows.shd == 0) & (rows.auprc == 1) & (rows.probability >= 0.99)).all()
+    assert ((rows.samples_spent == rows.experiments) & (rows.rounds == rows.experiments)).all()
+    assert (rows.cost == rows.variables_set).all()
+    assert (rows.variables_set < rows.experiments).any()
 
 
 def test_failures_are_rows_and_spare_the_other_arms():

@@ -48,7 +48,7 @@ def load_function(name: str, folder: Path) -> OwnCode:
         del sys.modules[module.__name__]
     function = getattr(module, function_name, None)
     if not callable(function):
-        raise ValueError(f"{path} has no function {function_name!r}")
+        raise ValueError(f"{path} has no function or class {function_name!r}")
     own_name = path.relative_to(root).as_posix()
     is_beside = root in (folder.resolve(), Path.cwd().resolve())
     files = dependencies(path, root) if is_beside else {own_name: source}

@@ -38,6 +38,10 @@ class PortableFunction:
         except Exception as error:
             error.add_note(_traceback(error))
             raise
+        except SystemExit as stop:  # it must end its run, and not the process
+            fault = RuntimeError(f"{self.name} called sys.exit({stop.code!r})")
+            fault.add_note(_traceback(stop))
+            raise fault from None
         finally:
             sys.path.remove(str(self.root))
 
@@ -58,19 +62,6 @@ class PortableFunction:
         if not self.is_class:
             return partial(self, **parameters)
         return SimpleNamespace(choose=replace(self, function=self(**parameters).choose))
-
-    def check_as_policy(self, parameters: Mapping[str, Any]) -> None:
-        if self.is_class and not hasattr(self.function, "choose"):
-            raise ValueError(f"the class {self.name} needs a method choose(state, rng)")
-        arguments = () if self.is_class else ("candidates", "rng")
-        if self.is_class or parameters:
-            signature = inspect.signature(self.function)
-            try:
-                signature.bind(*arguments, **parameters)
-            except TypeError as error:
-                raise ValueError(
-                    f"{self.name}{signature} does not fit the parameters given: {error}"
-                ) from None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _opened, (self.name, self._packed, self.root, self.files)
@@ -118,7 +109,7 @@ def _unpacked(name: str, packed: bytes, root: Path, files: Files) -> PortableFun
     return unpacked
 
 
-def _traceback(error: Exception) -> str:
+def _traceback(error: BaseException) -> str:
     """From the user's function down. Without folders, it is the same on every node."""
     lines = ["Traceback (most recent call last):"]
     for frame, line in list(traceback.walk_tb(error.__traceback__))[1:][-_MOST_FRAMES:]:

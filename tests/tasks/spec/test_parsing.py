@@ -80,6 +80,10 @@ def test_equal_values_name_the_same_trials_however_they_are_written():
         ({"ica": "jacobian", "intervention": "soft"}, "intervention: "),
         ({"ica": "jacobian", "policy": "prior"}, "policy: "),
         ({"policy": "optimal", "targets": "any"}, "targets: "),
+        ({"costs": -1}, "costs: a spec takes a law of costs, not -1"),
+        ({"costs": {"x0": 2}}, "costs: a spec takes a law of costs"),
+        ({"costs": "log-normal(-1)"}, "costs: .*above 0"),
+        ({"level": 2, "ica": ["joint", "fastica"]}, "level: ica = 'fastica' needs each target"),
         ({"strength": 0.2}, "strength: .*no effect"),
         ({"prior": "gaussian(1)"}, "prior: .*no effect"),
         ({"cost_budget": 0.5}, "cost_budget: .*buys nothing"),
@@ -126,6 +130,9 @@ def test_a_bad_spec_is_refused_by_its_key(table, message):
         ({"noise": ["binary", "gamma"]}, "noise has no effect with ica = 'oracle'"),
         ({"samples": [99, 999], "ica": ["oracle", "fastica"]}, "with ica = 'oracle', so its 2"),
         ({"noise": ["binary", "gamma"], "ica": "fastica"}, None),
+        ({"verify": [0, 2], "ica": "llc", "policy": "adaptive"}, "verify has no effect with ica"),
+        ({"verify": [0, 2], "ica": "joint"}, None),
+        ({"ica": "llc", "policy": ["adaptive", "random"]}, "'llc' chooses its own experiments"),
     ],
 )
 def test_an_axis_that_only_repeats_runs_is_noted(keys, noted):

@@ -51,6 +51,12 @@ def identity(*_):
     return np.eye(5)
 def words(*_):
     return "good"
+def exits(*_):
+    raise SystemExit(3)
+def late(*_):
+    raise TimeoutError("my solver")
+def ragged(*_):
+    return [[1, 2], 3]
 """
 SWEEP = {"name": "a", "trials": 2, "nodes": 5, "density": 0.6, "samples": 50, "policy": "adaptive"}
 
@@ -85,6 +91,8 @@ def test_a_class_has_its_parameters_swept_and_no_run_inherits_any_state(study):
 def test_parameters_that_do_not_fit_are_refused_before_any_work(study):
     with pytest.raises(ValueError, match=r"policy: mine:Nth\(nth=0.*'nht'"):
         study(policy={"use": "mine:Nth", "nht": 1})
+    with pytest.raises(ValueError, match=r"learner: mine:ones.*\(observed, experiments, rng\)"):
+        study(learner="mine:ones")
 
 
 def test_a_learner_is_scored_on_the_data_that_trial_and_export_give(study, tmp_path):
@@ -130,6 +138,11 @@ def test_own_noise_and_costs_make_the_lab(study):
             (key, "broken", 'File "mine.py", line 5, in broken')
             for key in ("policy", "learner", "noise", "costs", "metrics")
         ],
+        ("policy", "exits", "mine:exits called sys.exit(3)"),
+        ("learner", "exits", "mine:exits called sys.exit(3)"),
+        ("policy", "late", "TimeoutError: my solver"),
+        ("policy", "ragged", "5 scores with no NaN, not [[1, 2], 3]"),
+        ("policy", "identity", "not an array of shape (5, 5)"),
         ("learner", "identity", "whose diagonal is 0"),
         ("learner", "words", "5 × 5 finite numbers"),
         ("noise", "identity", "50 finite numbers"),

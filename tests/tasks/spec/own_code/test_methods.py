@@ -53,7 +53,7 @@ def test_a_mode_a_sampler_and_a_family_work_together(spec):
     [
         ("ica", "broken", "your ICA function raised ZeroDivisionError (in broken, line 13)"),
         ("ica", "narrow", "4 × 4 finite numbers, not an array of shape (2, 3)"),
-        ("ica", "nothing", "not a NoneType"),
+        ("ica", "nothing", "not None"),
         ("sampler", "broken", "your sampler raised ZeroDivisionError"),
         ("sampler", "narrow", "not an array of shape (2, 3)"),
         ("graph", "broken", "your graph family raised ZeroDivisionError"),
