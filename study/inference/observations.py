@@ -57,7 +57,7 @@ class Observations:
         with suppress(np.linalg.LinAlgError):
             far = FarSamples(data.columns, self.dense_rows)
             sources = np.vstack([self.dense_rows, np.eye(len(data.columns))[list(targets)]])
-            verdict = far.wild(sources, self.options.error_level)
+            verdict = far.wild(sources, self.options)
             wild = np.union1d(slipped, numbers[far.numbers[verdict.rows | verdict.cells]])
             if len(wild):
                 data = self.data.experiment(targets, np.delete(table, wild, axis=0), self.options)
@@ -70,14 +70,14 @@ class Observations:
         return cls(data, whiten(data, options.names), options)
 
     def _screened(self, table: Floats) -> "Observations":
-        far, level = FarSamples(self.data.columns, self.dense_rows), self.options.error_level
-        if not _any(far.wild(self.dense_rows, level)) and far.inflation < _MOST_INFLATION:
+        far, options = FarSamples(self.data.columns, self.dense_rows), self.options
+        if not _any(far.wild(self.dense_rows, options)) and far.inflation < _MOST_INFLATION:
             return self
         # Wild samples bend ICA toward themselves, so it is asked again without the far ones.
         bulk = self._unscreened(np.delete(table, far.numbers[far.is_far], axis=0), self.options)
         rows = bulk.dense_rows * (self.data.scale / bulk.data.scale)
         shared, far = far.shared(self.dense_rows), FarSamples(self.data.columns, rows)
-        if not _any(verdict := far.wild(np.vstack([rows, shared]), level)):
+        if not _any(verdict := far.wild(np.vstack([rows, shared]), options)):
             return self
         wild = far.numbers[verdict.rows | verdict.cells]
         rest = self._unscreened(np.delete(table, wild, axis=0), self.options)

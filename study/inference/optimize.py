@@ -9,7 +9,7 @@ from cyclex.study.numerics.arrays import Floats
 
 Point = TypeVar("Point")
 
-_HALVINGS = 12
+_LEAST_COSINE = 0.02  # between a step and the gradient's change, for it to show a curvature
 _RECOVERY = 1.25  # of the pace, after a step that did not overshoot
 
 
@@ -25,6 +25,7 @@ def newton(
     moved: Callable[[Point, Floats], Point],
     most_steps: int,
     objective: Callable[[Point], float] | None = None,
+    most_halvings: int = 11,
 ) -> tuple[Point, bool]:
     """The last point, and whether it is a minimum. `step_from` was last called on that point.
 
@@ -43,12 +44,22 @@ def newton(
             )
             point = moved(point, pace * step.change)
             continue
-        trials = (moved(point, step.change / 2**halvings) for halvings in range(_HALVINGS))
+        trials = (moved(point, step.change / 2**times) for times in range(most_halvings + 1))
         value = objective(point)
         if (lower := next((trial for trial in trials if objective(trial) < value), None)) is None:
             return point, True
         point = lower
     return point, False
+
+
+def bfgs_updated(hessian: Floats, points: Floats, gradients: Floats) -> Floats:
+    """A rough Hessian, corrected by how the gradient changed from each point to the next."""
+    for step, rise in zip(np.diff(points, axis=0), np.diff(gradients, axis=0), strict=True):
+        if step @ rise > _LEAST_COSINE * np.sqrt((step @ step) * (rise @ rise)):
+            image = hessian @ step
+            both = np.array([rise, image])
+            hessian = hessian + (both.T / [step @ rise, -step @ image]) @ both
+    return hessian
 
 
 def _paced(pace: float, step: Floats | None, previous: Floats | None) -> float:

@@ -27,6 +27,7 @@ class Options:
     soft: bool = False  # whether a target may keep some of its causes
     progress: Callable[[str], None] = _silent  # told of each stage of a long fit
     shift: bool = False  # whether a target keeps all of its causes, and only its noise moves
+    linear: bool = True  # whether the mode takes effects to be linear
 
     def rng(self, targets: Targets = ()) -> np.random.Generator:
         """Randomness for one data set, whatever the order in which the data sets come."""

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from cyclex.study.inference.options import Options
 from cyclex.study.inference.whitening import transformed
 from cyclex.study.numerics.arrays import Floats, Mask
 from scipy.special import chdtri, pdtrc
@@ -22,6 +23,8 @@ _CLEARLY, _PLAUSIBLY = 12.0, 4.0  # in χ², by which one direction beats anothe
 _COINCIDENCE = 0.01  # the chance that a second heavy tail is far out in a given sample
 _BLUR, _MOST_BLUR = 20, 0.1  # of a direction: per variable and sample, and as a share of χ²
 _FEWEST_ALIKE = 3  # far samples, for their direction to be a source's and not their own
+_SELDOM = 0.2  # of the rows that are wild for a linear model
+_GROSS = 60.0  # standard deviations: one such value would set a variable's scale
 
 
 class Verdict(NamedTuple):
@@ -79,8 +82,9 @@ class FarSamples:
         beats_cell = self._explained(sources) > self._by_cell + _CLEARLY + self._blur
         return sources[beats_cell.sum(axis=1) >= _FEWEST_ALIKE]
 
-    def wild(self, sources: Floats, error_level: float) -> Verdict:
+    def wild(self, sources: Floats, options: Options) -> Verdict:
         """The samples that no one of these rows explains, if chance would not give as many."""
+        error_level = options.error_level
         second, first = np.sort(np.vstack([self._explained(sources), 0 * self._blur]), axis=0)[-2:]
         critical = chdtri(self._freedom, error_level / self._samples)
         left = self._distances - np.maximum(first, self._by_cell) - self._blur
@@ -97,7 +101,16 @@ class FarSamples:
         rows = self.is_far & is_row & (many_rows or many_cells)
         # Where cells are wild, one in a variable without effects looks just like its noise.
         may_be_cell = (self._by_cell > _FAR**2) & (self._by_cell > first - _PLAUSIBLY)
-        return Verdict(rows, may_be_cell & ~rows & many_cells)
+        verdict = Verdict(rows, may_be_cell & ~rows & many_cells)
+        return verdict if options.linear else self._beyond_curves(verdict)
+
+    def _beyond_curves(self, verdict: Verdict) -> Verdict:
+        """A non-linear effect carries one large draw into a few linear residuals, but seldom into
+        most of them. One that saturates makes the draw look like a wild cell."""
+        far = self._centred[:, verdict.rows] ** 2 > _FAR**2 * self._covariance.diagonal()[:, None]
+        are_wild = np.sum(far.sum(axis=0) > max(2, len(far) // 2)) > _SELDOM * far.shape[1]
+        gross = self._distances > _GROSS**2
+        return Verdict(verdict.rows & (are_wild | gross), verdict.cells & gross)
 
     def _are_many(self, found: Mask, error_level: float) -> bool:
         expected = _COINCIDENCE * (self.is_far.sum() + 1)

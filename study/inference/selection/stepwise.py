@@ -1,6 +1,6 @@
 """The one stepwise search: add, drop and exchange entries while the penalised likelihood rises."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Protocol, Self, TypeVar
 
 import numpy as np
@@ -27,33 +27,51 @@ class Fitted(Protocol):
 
 
 _Fitted = TypeVar("_Fitted", bound=Fitted)
+_Model = TypeVar("_Model")
+
+
+def climb(
+    start: _Model, attempts: Callable[[_Model], Iterable[_Model | None]], budget: Budget
+) -> tuple[_Model, bool]:
+    """Move to the first attempt that gives a better model, for as long as one does. Also says
+    whether that came to an end within the budget."""
+    current, remaining = start, iter(attempts(start))
+    while not budget.is_spent:
+        try:
+            better = next(remaining)
+        except StopIteration:
+            return current, True
+        if better:
+            current, remaining = better, iter(attempts(better))
+    return current, False
 
 
 def stepwise(
     start: _Fitted, penalty: float, budget: Budget, progress: Callable[[str], None]
 ) -> tuple[_Fitted, list[Move]]:
     """The best fit, and the best moves that were not made: none if the budget ran out first."""
-    current, tried = start, {start.quadratic.support.tobytes()}
+    tried = {start.quadratic.support.tobytes()}
     stale = np.ones(len(start.quadratic.support), dtype=bool)
-    while not budget.is_spent:
+    moves: list[Move] = []
+
+    def attempts(current: _Fitted) -> Iterator[_Fitted]:
         quadratic, support = current.quadratic, current.quadratic.support
         stage = f"testing {support.sum() - len(support):,} edges, round {len(tried)}"
         progress(stage)
-        moves: list[Move] = []
+        moves.clear()
         for chosen in (stale, ~stale):  # the last revision left most rows as they were
             budget.spend(_ROW_WORK * float(support.sum()) ** 2 * chosen.sum())
             for row in np.flatnonzero(chosen).tolist():
-                moves += moves_of(quadratic, row, penalty)
+                moves.extend(moves_of(quadratic, row, penalty))
                 if row % _ROWS_PER_REPORT == _ROWS_PER_REPORT - 1:
                     progress(f"{stage}: {row + 1:,} of {len(support):,} variables")
             if better := _first_improvement(current, moves, tried, penalty):
-                break
-        else:
-            return current, moves
-        stale = (better.quadratic.support != support).any(axis=1)
-        stale[[move.row for move in moves if move.gain > 0]] = True
-        current = better
-    return current, []
+                stale[:] = (better.quadratic.support != support).any(axis=1)
+                stale[[move.row for move in moves if move.gain > 0]] = True
+                yield better
+
+    best, converged = climb(start, attempts, budget)
+    return best, moves if converged else []
 
 
 def _first_improvement(
