@@ -27,12 +27,15 @@ def check(dependent: Floats, owners: Indices, names: Sequence[str]) -> Iterator[
 
 
 def dependence(sources: Singles, level: float) -> Floats:
-    """For each pair of sources, the evidence of dependence: above 1 is significant, family-wise.
+    """For each pair of sources, the evidence of dependence: above 1 is significant family-wise."""
+    critical = chdtri(1, level / max(1, 9 * len(sources) * (len(sources) - 1) // 2))
+    return pair_statistics(sources, critical).max(axis=(0, 2)) / critical
 
-    It correlates three features of each source: itself, an even curve and an odd one.
-    """
+
+def pair_statistics(sources: Singles, critical: float) -> Floats:
+    """`[feature, source, feature, source]`: a χ² for the correlation of each two features, which
+    are a source itself, an even curve and an odd one. Those above `critical` resist outliers."""
     count, samples = sources.shape
-    critical = chdtri(1, level / max(1, 9 * count * (count - 1) // 2))
     lines = _curve_lines(sources)
     products = _sum_of_products(sources, lines, squared=False)
     variances = products.diagonal() / samples + LEAST_VARIANCE
@@ -41,7 +44,7 @@ def dependence(sources: Singles, level: float) -> Floats:
     if (products**2 > critical * spread).any():
         # The products' own spread keeps a few outliers from passing for dependence.
         spread = np.maximum(spread, _sum_of_products(sources, lines, squared=True))
-    return (products**2 / spread).reshape(3, count, 3, count).max(axis=(0, 2)) / critical
+    return (products**2 / spread).reshape(3, count, 3, count)
 
 
 def bumps(sources: Singles) -> Singles:
