@@ -14,7 +14,7 @@ import signal
 import sys
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from multiprocessing.connection import wait
 from pathlib import Path
 from typing import Any
@@ -42,6 +42,7 @@ _LOG = Path("errors.log")
 _FORK = multiprocessing.get_context("fork")
 _MEAN_SECONDS_BETWEEN_FAULTS = 0.06
 _MOST_FAULTS = 6  # in one run
+_KINDS = ("bits flipped", "files truncated", "files deleted")
 _KILL_CHANCE, _WIPE_CHANCE = 0.15, 0.04  # at each fault
 
 
@@ -84,9 +85,10 @@ def drive(redo: bool) -> None:
     os._exit(0)
 
 
-def damage(rng: random.Random, tally: Counter[str]) -> None:
-    side = rng.choice(SIDES)
-    files = sorted(path for path in side.rglob("*") if path.is_file() and path.stat().st_size)
+def damage(rng: random.Random, tally: Counter[str], sides: Sequence[Path] = SIDES) -> None:
+    """Any file may be hit: a part, the manifest, a draft, the lock or the lease."""
+    side = rng.choice(sides)
+    files = sorted(path for path in side.rglob("*") if path.is_file())
     files = [path for path in files if parts.DAMAGED not in path.parts]
     if not files:
         return
@@ -95,8 +97,9 @@ def damage(rng: random.Random, tally: Counter[str]) -> None:
         tally["whole folders or mirrors deleted"] += 1
         return
     path = rng.choice(files)
-    at = rng.randrange(path.stat().st_size)
-    kind = rng.choice(["bits flipped", "files truncated", "files deleted"])
+    size = path.stat().st_size
+    at = rng.randrange(size or 1)
+    kind = rng.choice(_KINDS) if size else "files deleted"
     tally[kind] += 1
     if kind == "files deleted":
         path.unlink()

@@ -14,6 +14,7 @@ import signal
 import subprocess
 import tempfile
 import time
+from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -23,7 +24,7 @@ from cyclex.tasks.runner.embedded import loopback_only, private_home
 from cyclex.tasks.store.parts import part_paths
 from ray.cluster_utils import Cluster
 
-from benchmarks.damage import damaged_rounds
+from benchmarks.damage import damage, damaged_rounds, stored_rows
 from benchmarks.timing import header, row
 from benchmarks.watched import CYCLEX
 from cyclex import load
@@ -127,6 +128,22 @@ def truncated_part(out: str) -> int:
     return code
 
 
+def damaged_files(out: str) -> int:
+    """As in `damage`, but on Ray and with parts of the usual size."""
+    rng, sides = random.Random(0), (Path(out), Path("damaged-mirror"))
+    driver = start(out, "--mirror", str(sides[1]))
+    for _ in range(6):
+        wait_for_work(driver, 1.5)
+        driver.suspend()
+        damage(rng, Counter(), sides)
+        driver.resume()
+    if code := driver.wait():
+        start(out, "--mirror", str(sides[1])).wait()
+    if not stored_rows(sides[0]).equals(stored_rows(sides[1])):
+        raise SystemExit("the mirror differs from the folder")
+    return code
+
+
 def disturbances(kills: int) -> None:
     rng = random.Random(0)
     faults: dict[str, Callable[[str], int]] = {
@@ -138,6 +155,7 @@ def disturbances(kills: int) -> None:
         "SIGTERM": partial(signalled, signal.SIGTERM),
         "a full disk": full_disk,
         "Ctrl-C, then a truncated file": truncated_part,
+        "six files damaged, in the folder or the mirror": damaged_files,
     }
     for seconds in sorted(rng.uniform(0, 11) for _ in range(kills)):
         faults[f"`kill -9` after {seconds:.1f} s of work"] = partial(killed_driver, seconds)
