@@ -68,7 +68,15 @@ def decode(content: bytes, columns: Sequence[str] = SCHEMA.names) -> Decoded:
         raise DamageError(error) from error
     if not present >= set(KEYS):
         raise DamageError("it holds no runs")
+    # A flipped bit in a name would pass for a column that an earlier release did not have.
+    if revision is None and (strange := present - set(SCHEMA.names)):
+        raise DamageError(f"it has the unknown column {min(strange)!r}")
     return Decoded(runs, revision or 0, not present >= set(SCHEMA.names))
+
+
+def has_checksum(content: bytes) -> bool:
+    """Whether cyclex wrote it, whatever has happened to it since."""
+    return _TAG in content
 
 
 def has_valid_checksum(content: bytes) -> bool:

@@ -109,10 +109,6 @@ def manifest_for(name: str, spec: Spec, earlier: Manifest | None) -> Manifest:
     return manifest.with_versions({library: [one] for library, one in installed_versions().items()})
 
 
-def write_manifest(folder: Path, name: str, spec: Spec, earlier: Manifest | None) -> None:
-    store_manifest(folder, manifest_for(name, spec, earlier))
-
-
 def store_manifest(folder: Path, manifest: Manifest) -> None:
     stored = {
         "format": FORMAT,

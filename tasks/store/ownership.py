@@ -8,10 +8,10 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import IO
 
-from cyclex.tasks.store.encoding import has_valid_checksum
+from cyclex.tasks.store.encoding import has_checksum
 from cyclex.tasks.store.lease import DRAFT, EXPIRY_SECONDS, LEASE, is_leased, leased
 from cyclex.tasks.store.manifest import MANIFEST, MARKER, Manifest, intact_manifest, read_manifest
-from cyclex.tasks.store.parts import part_paths
+from cyclex.tasks.store.parts import RESULTS, has_set_aside, part_paths
 
 _LOCK = ".lock"
 _HARMLESS = (_LOCK, f"{LEASE}*", f".*{DRAFT}", ".DS_Store", "lost+found")
@@ -33,7 +33,7 @@ def earlier_study(folder: Path) -> Manifest | None:
         raise ValueError(f"{folder} is a file. Give --out a new or empty folder.")
     if (manifest := intact_manifest(folder)) or _was_a_study(folder):
         return manifest
-    names = {path.name for path in folder.iterdir() if not is_harmless(path.name)}
+    names = {path.name for path in folder.iterdir() if not _is_leftover(path)}
     if MANIFEST in names:
         return read_manifest(folder)  # says what is wrong with it
     if names:
@@ -45,8 +45,15 @@ def earlier_study(folder: Path) -> Manifest | None:
 
 
 def _was_a_study(folder: Path) -> bool:
+    """Any one trace will do, as each can be lost."""
     contents = map(Path.read_bytes, part_paths(folder))
-    return (folder / MARKER).exists() or any(map(has_valid_checksum, contents))
+    return (folder / MARKER).exists() or has_set_aside(folder) or any(map(has_checksum, contents))
+
+
+def _is_leftover(path: Path) -> bool:
+    if path.name == RESULTS and path.is_dir():
+        return all(is_harmless(inner.name) for inner in path.iterdir())
+    return is_harmless(path.name)
 
 
 @contextmanager

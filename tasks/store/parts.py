@@ -17,11 +17,12 @@ import pyarrow.compute as pc
 from cyclex.tasks.store.atomic import replace_file
 from cyclex.tasks.store.columns import SCHEMA
 from cyclex.tasks.store.encoding import DamageError, decode, encode
-from cyclex.tasks.store.manifest import intact_manifest
+from cyclex.tasks.store.manifest import MANIFEST, intact_manifest
 
 RESULTS = "results"
 DAMAGED = "damaged"
 PART_NAME = re.compile(r"part-\d+\.parquet")
+_SET_ASIDE_NAME = re.compile(rf"(mirror-)?({PART_NAME.pattern}|{re.escape(MANIFEST)})\.\d{{19}}")
 RETRIABLE = ("timeout", "error")
 RUNS_PER_PART = 25_000
 FLUSH_SECONDS = 2.0
@@ -94,6 +95,10 @@ def damaged_path(folder: Path, name: str) -> Path:
 
 def set_aside(path: Path, folder: Path) -> Path:
     return path.rename(damaged_path(folder, path.name))
+
+
+def has_set_aside(folder: Path) -> bool:
+    return any(_SET_ASIDE_NAME.fullmatch(path.name) for path in (folder / DAMAGED).glob("*"))
 
 
 def drop_retriable_runs(folder: Path) -> None:

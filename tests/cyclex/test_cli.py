@@ -5,7 +5,7 @@ import pyarrow as pa
 import pytest
 from cyclex.tasks.spec.grid import cells
 from cyclex.tasks.store.columns import SCHEMA
-from cyclex.tasks.store.manifest import write_manifest
+from cyclex.tasks.store.manifest import manifest_for, store_manifest
 from cyclex.tasks.store.parts import PartWriter
 from cyclex.tasks.trial import Trial, run_trial
 
@@ -33,7 +33,7 @@ def folder(tmp_path):
     """A study with its first trial done, and one of its rows altered."""
     rows = run_trial(CELL, 0, CELL.arms)
     rows[1]["chosen"] = []
-    write_manifest(tmp_path, "a", SPEC, None)
+    store_manifest(tmp_path, manifest_for("a", SPEC, None))
     writer = PartWriter(tmp_path, on_stored=lambda rows: None)
     writer.add(pa.Table.from_pylist(rows, SCHEMA))
     writer.flush()

@@ -18,6 +18,7 @@ from cyclex.tasks.runner.messages import Finished
 from cyclex.tasks.runner.packing import pack_runs
 from cyclex.tasks.spec.grid import cells
 from cyclex.tasks.store.columns import NESTED, SCHEMA
+from cyclex.tasks.store.encoding import DamageError, decode
 from cyclex.tasks.store.manifest import read_manifest
 from cyclex.tasks.store.parts import PartWriter, drop_retriable_runs
 from cyclex.tasks.trial import run_trial
@@ -72,6 +73,13 @@ def test_it_opens_whole_with_the_new_columns_empty(stored, released):
     runs = cyclex.load(stored)
     assert in_order(runs, released) == in_order(released, released)
     assert runs[added_columns(released)].isna().all().all()
+
+
+def test_a_flipped_bit_in_a_column_s_name_does_not_empty_it(stored):
+    content = bytearray((stored / "results" / "part-00000.parquet").read_bytes())
+    content[content.index(b"seconds")] ^= 1
+    with pytest.raises(DamageError, match="unknown column 'reconds'"):
+        decode(bytes(content))
 
 
 def test_the_oracles_runs_and_every_graph_are_still_the_same(stored, released):

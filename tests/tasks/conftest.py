@@ -2,7 +2,7 @@ import pyarrow as pa
 import pytest
 from cyclex.tasks.spec.grid import cells
 from cyclex.tasks.store.columns import SCHEMA
-from cyclex.tasks.store.manifest import write_manifest
+from cyclex.tasks.store.manifest import manifest_for, store_manifest
 from cyclex.tasks.store.parts import PartWriter
 from cyclex.tasks.trial import failed_runs
 
@@ -41,7 +41,7 @@ def store(tmp_path):
     def write(spec, rows):
         folder = tmp_path / "my study"
         folder.mkdir(exist_ok=True)
-        write_manifest(folder, "mine", spec, None)
+        store_manifest(folder, manifest_for("mine", spec, None))
         writer = PartWriter(folder, on_stored=lambda rows: None)
         writer.add(rows)
         writer.flush()

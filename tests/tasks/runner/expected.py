@@ -6,6 +6,7 @@ import pandas as pd
 import pyarrow as pa
 from cyclex.tasks.spec.grid import cells
 from cyclex.tasks.store.columns import SCHEMA
+from cyclex.tasks.store.unfolding import run_table
 from cyclex.tasks.trial import run_trial
 
 from cyclex.specs import read_spec
@@ -18,7 +19,7 @@ def plain_loop(source):
         for index in range(cell.trials)
         for row in run_trial(cell, index, cell.arms)
     ]
-    return pa.Table.from_pylist(rows, SCHEMA).to_pandas()
+    return run_table(pa.Table.from_pylist(rows, SCHEMA)).to_pandas()
 
 
 def assert_same_rows(found, expected):

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 import pytest
-from cyclex.tasks.store.manifest import decode_manifest, intact_manifest
+from cyclex.tasks.store.manifest import MARKER, decode_manifest, intact_manifest
+from cyclex.tasks.store.parts import part_paths, set_aside
 
 import cyclex
 from tests.tasks.store.copies import OUT, assert_whole_and_equal, files, rows_on_disk
@@ -54,9 +55,9 @@ def test_only_what_both_sides_lose_is_computed_again(run, capsys, damage, name, 
     assert computed == 16 + 6 * (name == PART and len(sides) == 2)
     assert_whole_and_equal(MIRROR)
     assert len(cyclex.load(MIRROR)) == 16
-    set_aside = 0 if damage == Path.unlink else len(sides)
-    assert len(list(OUT.glob("damaged/*"))) == set_aside
-    assert capsys.readouterr().err.count("is damaged") == set_aside
+    kept = 0 if damage == Path.unlink else len(sides)
+    assert len(list(OUT.glob("damaged/*"))) == kept
+    assert capsys.readouterr().err.count("is damaged") == kept
 
 
 def test_a_damaged_part_of_the_mirror_never_enters_a_new_folder(run, capsys):
@@ -83,6 +84,16 @@ def test_a_lost_manifest_does_not_open_a_study_to_another_spec(run):
     with pytest.raises(ValueError, match="would drop 16 runs"):
         run(seed=1)
     assert files(OUT) == before
+
+
+@pytest.mark.parametrize("fate", [flip, Path.unlink, lambda part: set_aside(part, OUT)])
+def test_a_study_that_has_lost_every_file_starts_again(run, fate):
+    run()
+    for name in (MANIFEST, MARKER):
+        (OUT / name).unlink()
+    for part in part_paths(OUT):
+        fate(part)
+    assert run() == len(rows_on_disk()) == 16
 
 
 def test_a_reader_warns_of_an_altered_manifest(run):

@@ -35,6 +35,14 @@ def test_a_folder_that_holds_something_else_is_left_alone(tmp_path, make_spec, n
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {name: text}
 
 
+@pytest.mark.parametrize("name", ["results/part-00000.parquet", "results/a.csv", "damaged/a.1"])
+def test_a_stranger_s_folders_may_have_our_names(tmp_path, name):
+    (tmp_path / name).parent.mkdir()
+    (tmp_path / name).write_text("PAR1")
+    with pytest.raises(ValueError, match="is not a study, and it is not empty"):
+        earlier_study(tmp_path)
+
+
 def test_a_file_is_not_a_folder(tmp_path, make_spec):
     (tmp_path / "notes").touch()
     with pytest.raises(ValueError, match="is a file"):
