@@ -8,6 +8,7 @@ from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
+from numba.core import event
 
 from cyclex import EquivalenceClass
 from cyclex.specs import read_spec
@@ -30,10 +31,25 @@ def greedy(nodes: int, seed: int) -> list[dict[str, Any]]:
     return [{"marginals": hash(tuple(np.ravel(marginals).tolist()))} for marginals in found]
 
 
+class Compiling(event.Listener):
+    """Counts the CPU seconds in which Numba compiles or loads, which a process spends once."""
+
+    seconds, _depth = 0.0, 0
+
+    def on_start(self, _: Any) -> None:
+        self.seconds -= time.process_time() * (self._depth == 0)
+        self._depth += 1
+
+    def on_end(self, _: Any) -> None:
+        self._depth -= 1
+        self.seconds += time.process_time() * (self._depth == 0)
+
+
 if __name__ == "__main__":
+    event.register("numba:compiler_lock", compiling := Compiling())
     while sys.stdin.buffer.peek():  # type: ignore[attr-defined]
         job, *arguments = pickle.load(sys.stdin.buffer)
-        start = time.process_time()
+        start = time.process_time() - compiling.seconds
         results = globals()[job](*arguments)
-        pickle.dump((results, time.process_time() - start), sys.stdout.buffer)
+        pickle.dump((results, time.process_time() - compiling.seconds - start), sys.stdout.buffer)
         sys.stdout.flush()

@@ -6,8 +6,9 @@ import numpy as np
 from cyclex.study.ica.labelling import Evidence, Labelling, Unmixing
 from cyclex.study.ica.protocol import Mode
 from cyclex.study.inference.options import Options, Targets
-from cyclex.study.numerics.arrays import Floats, Indices, compiled
+from cyclex.study.numerics.arrays import Floats, Indices
 from cyclex.study.numerics.sparse_rows import SparseRows, as_rows
+from cyclex.study.numerics.tiers import compiled_when_hot
 
 _ROUNDING = 1e-12
 
@@ -27,10 +28,12 @@ class ExactRows(Unmixing):
         after = as_rows(data)
         if after.size != self._rows.size:
             raise ValueError(f"expected {self._rows.size} rows, not {after.size}")
-        return Evidence(own=tuple(_without_counterpart(*self._rows, *after).tolist()))
+        scratch = np.empty((3, after.size), np.int64)
+        count = _without_counterpart(*self._rows, *after, scratch)
+        return Evidence(own=tuple(scratch[0, :count].tolist()))
 
 
-@compiled
+@compiled_when_hot
 def _without_counterpart(
     starts: Indices,
     columns: Indices,
@@ -38,15 +41,18 @@ def _without_counterpart(
     new_starts: Indices,
     new_columns: Indices,
     new_values: Floats,
-) -> Indices:
-    """The rows of which no new row is a multiple. Only rows that begin alike are compared."""
+    scratch: Indices,
+) -> int:
+    """Count the rows of which no new row is a multiple, and list them in `scratch[0]`. Only rows
+    that begin alike are compared."""
     size = len(starts) - 1
-    last_from, previous = np.full(size, -1), np.full(size, -1)
+    lost, last_from, previous, count = scratch[0], scratch[1], scratch[2], 0
+    for column in range(size):
+        last_from[column] = -1
     for new in range(size):
         if new_starts[new] < new_starts[new + 1]:
             column = new_columns[new_starts[new]]
             previous[new], last_from[column] = last_from[column], new
-    lost, count = np.empty(size, np.int64), 0
     for row in range(size):
         start, length = starts[row], starts[row + 1] - starts[row]
         new, same = last_from[columns[start]], False
@@ -63,4 +69,4 @@ def _without_counterpart(
         if not same:
             lost[count] = row
             count += 1
-    return lost[:count]
+    return count

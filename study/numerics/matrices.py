@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Iterable
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,12 @@ def square_matrix(matrix: Any) -> sparse.csr_array:
         raise ValueError(f"expected a matrix of real numbers, not of {matrix.dtype}")
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.shape[0]:
         raise ValueError(f"expected a square matrix, not one of shape {matrix.shape}")
-    rows = sparse.csr_array(matrix, dtype=np.float64, copy=True)
+    if isinstance(matrix, sparse.csr_array):  # SciPy's own copy would check it all again
+        rows = copy(matrix)
+        rows.data = matrix.data.astype(np.float64)
+        rows.indices, rows.indptr = matrix.indices.copy(), matrix.indptr.copy()
+    else:
+        rows = sparse.csr_array(matrix, dtype=np.float64, copy=True)
     if not np.isfinite(rows.data).all():
         raise ValueError("the matrix holds NaN or infinite entries")
     rows.sum_duplicates()

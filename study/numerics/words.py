@@ -1,4 +1,4 @@
-"""Operations on a machine word or a short vector, for compiled loops. LLVM fits them to the CPU."""
+"""Operations on a machine word, for compiled loops. LLVM fits them to the CPU."""
 
 from typing import Any
 
@@ -8,7 +8,6 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-LANES = 64
 _SLOW_TO_DEPOSIT = ("znver1", "znver2")
 
 _BYTES, _TOPS = np.uint64(0x0101010101010101), np.uint64(0x8080808080808080)
@@ -57,26 +56,22 @@ def nth_bit_anywhere(word: np.uint64, rank: int) -> int:
 
 
 @intrinsic
-def subtract_and_find_least(_: Any, table: Any, start: Any, first: Any, second: Any) -> Any:
-    """`table[0] = table[start] - table[first] - table[second]`, and its least of `LANES` uint16.
+def bit_count(_: Any, word: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
 
-    Numba's own loop takes several times as long, as it widens the keys and checks for overlap.
-    """
+    return types.int64(types.uint64), build
+
+
+@intrinsic
+def without_if_any_left(_: Any, word: Any, unwanted: Any) -> Any:
+    """`word & ~unwanted or word`, with no branch for the processor to guess wrong."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector = ir.VectorType(ir.IntType(16), LANES)
-        array = context.make_array(signature.args[0])(context, builder, arguments[0])
-        lines = builder.bitcast(array.data, vector.as_pointer())
-        start, first, second = (
-            builder.load(builder.gep(lines, [at]), align=2) for at in arguments[1:]
-        )
-        left = builder.sub(builder.sub(start, second), first)
-        builder.store(left, lines, align=2)
-        least = cgutils.get_or_insert_function(
-            builder.module,
-            ir.FunctionType(ir.IntType(16), [vector]),
-            f"llvm.vector.reduce.umin.v{LANES}i16",
-        )
-        return builder.zext(builder.call(least, [left]), ir.IntType(64))
+        word, unwanted = arguments
+        left = builder.and_(word, builder.not_(unwanted))
+        chosen = builder.select(builder.icmp_unsigned("!=", left, word.type(0)), left, word)
+        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return chosen
 
-    return types.int64(table, types.int64, types.int64, types.int64), build
+    return types.uint64(types.uint64, types.uint64), build

@@ -1,6 +1,8 @@
 """The greedy sampler for blocks whose rows fit the bits of one word. The draws are the same.
 
-A block lists each variable's rows in the order of the whole matrix, and so do the bits.
+A block lists each variable's rows in the order of the whole matrix, and so do the bits. The
+numbers of free rows are kept in binary, with a word for each digit and in it a bit for each
+variable, so a few operations count all of them down or find the least.
 """
 
 import numpy as np
@@ -9,69 +11,72 @@ from cyclex.study.numerics.arrays import Indices, compiled
 from cyclex.study.numerics.matching import FREE
 from cyclex.study.numerics.random_bits import INCREMENT, Stream, mixed_below
 from cyclex.study.numerics.tiers import compiled_when_hot
-from cyclex.study.numerics.words import LANES, lowest_bit, nth_bit, subtract_and_find_least
+from cyclex.study.numerics.words import bit_count, lowest_bit, nth_bit, without_if_any_left
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Words = NDArray[np.uint64]
 
-MOST_VARIABLES = LANES
-# A variable's key is (free rows, number), so the least key names the next variable.
-_NUMBER_BITS = 6
-_DONE = 1 << 15
+MOST_VARIABLES = 63  # so that a number of rows has six binary digits
 _ONE = np.uint64(1)
 
 
 def draw(block: Block, draws: int, stream: Stream) -> tuple[Indices, int]:
     size, bits = block.size, block.rows.argsort().argsort()[block.options]
-    allowed, table = np.zeros(size, np.uint64), np.zeros((2 * size + 3, LANES), np.uint16)
+    words = np.zeros((3, MOST_VARIABLES), np.uint64)
     tally, scratch = np.zeros((size, size), np.int32), np.empty((4, size), np.int64)
-    _fill_table(block.starts, bits, allowed, table)
-    repaired = _tally(allowed, table, draws, stream[0], tally, scratch)
+    _fill_words(block.starts, bits, words)
+    repaired = _tally(words, draws, stream[0], tally, scratch)
     return tally[block.takers, bits], repaired
 
 
 @compiled_when_hot
-def _fill_table(starts: Indices, bits: Indices, allowed: Words, table: NDArray[np.uint16]) -> None:
-    """The keys; what they lose to each row, to each variable once done, and to nothing; and fresh
-    keys."""
-    size = len(allowed)
-    for variable in range(size):
+def _fill_words(starts: Indices, bits: Indices, words: Words) -> None:
+    allowed, takers, digits = words[0], words[1], words[2]
+    for variable in range(len(starts) - 1):
+        own, degree = _ONE << np.uint64(variable), starts[variable + 1] - starts[variable]
         for entry in range(starts[variable], starts[variable + 1]):
             allowed[variable] |= _ONE << np.uint64(bits[entry])
-            table[1 + bits[entry], variable] = 1 << _NUMBER_BITS
-        table[1 + size + variable, variable] = _DONE  # the key wraps to the top
-        table[-1, variable] = ((starts[variable + 1] - starts[variable]) << _NUMBER_BITS) + variable
-    for lane in range(size, LANES):
-        table[-1, lane] = _DONE
+            takers[bits[entry]] |= own
+        for digit in range(6):
+            if degree >> digit & 1:
+                digits[digit] |= own
 
 
 @compiled
 def _tally(
-    allowed: Words,
-    table: NDArray[np.uint16],
-    draws: int,
-    state: np.uint64,
-    tally: NDArray[np.int32],
-    scratch: Indices,
+    words: Words, draws: int, state: np.uint64, tally: NDArray[np.int32], scratch: Indices
 ) -> int:
-    size, row_of, owner = len(allowed), scratch[2], scratch[3]
-    nothing, fresh = 2 * size, 2 * size + 2
+    allowed, takers, digits = words[0], words[1], words[2]
+    size, row_of, owner = len(tally), scratch[2], scratch[3]
     repaired = 0
     for _ in range(draws):
-        before, row, done, taken, stuck = fresh, nothing, nothing, np.uint64(0), np.uint64(0)
-        for _ in range(size):
-            least = subtract_and_find_least(table, before, row + 1, done + 1)
-            before = 0
-            chosen, free_rows = np.uint64(least & (LANES - 1)), least >> _NUMBER_BITS
-            done = size + (least & (LANES - 1))
-            if free_rows:
+        d1, d2, d4, d8, d16, d32 = digits[0], digits[1], digits[2], digits[3], digits[4], digits[5]
+        waiting, taken, stuck = (_ONE << np.uint64(size)) - _ONE, np.uint64(0), np.uint64(0)
+        below_four = ~(d4 | d8 | d16 | d32)
+        while waiting:
+            least = waiting & below_four
+            if not least:  # only in a draw's first steps
+                least = waiting
+                for digit in (d32, d16, d8, d4):
+                    least = without_if_any_left(least, digit)
+            chosen = np.uint64(lowest_bit(without_if_any_left(without_if_any_left(least, d2), d1)))
+            waiting ^= _ONE << chosen
+            free = allowed[chosen] & ~taken
+            if free:
                 state += INCREMENT
-                row = nth_bit(allowed[chosen] & ~taken, mixed_below(state, free_rows))
-                taken |= _ONE << np.uint64(row)
-                row_of[chosen], owner[np.uint64(row)] = row, chosen
+                row = np.uint64(nth_bit(free, mixed_below(state, bit_count(free))))
+                taken |= _ONE << row
+                row_of[chosen], owner[row] = row, chosen
+                borrow = takers[row]
+                below_four |= borrow & ~(d1 | d2 | d8 | d16 | d32)
+                d1, borrow = d1 ^ borrow, borrow & ~d1
+                d2, borrow = d2 ^ borrow, borrow & ~d2
+                d4, borrow = d4 ^ borrow, borrow & ~d4
+                d8, borrow = d8 ^ borrow, borrow & ~d8
+                d16, d32 = d16 ^ borrow, d32 ^ (borrow & ~d16)
             else:
-                row, row_of[chosen] = nothing, FREE
+                row_of[chosen] = FREE
                 stuck |= _ONE << chosen
         repaired += stuck != 0
         while stuck:

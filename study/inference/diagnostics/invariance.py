@@ -107,7 +107,6 @@ class InvarianceTests:
         return np.array([drift @ drift for drift in drifts])
 
 
-@scores.summing
 def _feature_moments(residuals: Singles, signs: Singles) -> tuple[Floats, Floats]:
     """Means and variances of each residual `r`, its size `√(1 + r²)` and its sign `r / size`.
 
@@ -116,6 +115,13 @@ def _feature_moments(residuals: Singles, signs: Singles) -> tuple[Floats, Floats
     """
     count, samples = residuals.shape
     means, squares = np.empty((3, count)), np.empty((3, count))
+    _sum_features(residuals, signs, means, squares)
+    return means / samples, np.maximum(squares / samples - (means / samples) ** 2, 0.0)
+
+
+@scores.summing
+def _sum_features(residuals: Singles, signs: Singles, means: Floats, squares: Floats) -> None:
+    count, samples = residuals.shape
     for row in range(count):
         total = total_square = total_size = total_sign = total_sign_square = total_product = 0.0
         for t in range(samples):
@@ -130,4 +136,3 @@ def _feature_moments(residuals: Singles, signs: Singles) -> tuple[Floats, Floats
         slope = total_sign / samples
         squares[1, row] += slope * (slope * total_square - 2 * total_product)
         squares[2, row] = total_sign_square
-    return means / samples, np.maximum(squares / samples - (means / samples) ** 2, 0.0)

@@ -120,14 +120,18 @@ def _add_moments(sources: Singles, terms: Singles, products: Floats, slopes: Flo
                     products[source, second, first] = products[source, first, second]
 
 
-@summing
 def nonlinear_parts(sources: Singles, coefficients: Singles) -> Singles:
     """The non-linear part of each source's score, at each of its samples."""
     values = np.empty_like(sources)
+    _fill_nonlinear_parts(sources, coefficients, values)
+    return values
+
+
+@summing
+def _fill_nonlinear_parts(sources: Singles, coefficients: Singles, values: Singles) -> None:
     for source in range(len(sources)):
         constant, slope, wa, wb, wc, wd, we = coefficients[source]
         for t in range(sources.shape[1]):
             s = sources[source, t]
             a, b, c, d, e = _curves_and_slopes(s)[0]
             values[source, t] = constant + slope * s + wa * a + wb * b + wc * c + wd * d + we * e
-    return values

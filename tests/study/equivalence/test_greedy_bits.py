@@ -8,7 +8,9 @@ from cyclex.study.numerics import words
 anywhere = numba.njit(words.nth_bit_anywhere)
 
 
-@pytest.mark.parametrize(("size", "density"), [(2, 1), (9, 0.3), (40, 0.08), (64, 0.1), (64, 1)])
+@pytest.mark.parametrize(
+    ("size", "density"), [(2, 1), (9, 0.3), (40, 0.08), (63, 0.1), (63, 0.4), (63, 1)]
+)
 def test_it_makes_the_very_draws_of_the_general_sampler(monkeypatch, size, density):
     rng = np.random.default_rng(size)
     whole = EquivalenceClass(rng.permutation(np.eye(size) + (rng.random((size, size)) < density)))
