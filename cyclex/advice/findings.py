@@ -8,7 +8,9 @@ import numpy as np
 from cyclex.advice.datasets import Datasets
 from cyclex.advice.edges import Edge, UndecidedEdge
 from cyclex.advice.mechanisms import mechanisms
+from cyclex.advice.plan import planned
 from cyclex.advice.reach import out_of_reach
+from cyclex.advice.records import EdgeProbability
 from cyclex.advice.result import Advice
 from cyclex.advice.statements import stated
 from cyclex.advice.units import restored
@@ -16,15 +18,19 @@ from cyclex.study.designer import Loop
 from cyclex.study.equivalence.counting import TooLargeError
 from cyclex.study.equivalence.knowledge import Knowledge
 from cyclex.study.ica.protocol import Mode
+from cyclex.study.inference.diagnostics import Diagnostic, Kind
 from cyclex.study.inference.estimate import LinearEstimate
 from cyclex.study.inference.intervals import Intervals
+from cyclex.study.inference.posterior.members import credible
 from cyclex.study.numerics.arrays import Floats
 
+_LEAST_LISTED = 0.001  # probability of an edge
 _Edge = TypeVar("_Edge", bound=Sequence[object])
 
 
 def established(
     loop: Loop,
+    diagnostics: Sequence[Diagnostic],
     mode: Mode,
     data: Datasets,
     units: Floats,
@@ -41,8 +47,10 @@ def established(
         return sorted(map(named, each), key=lambda group: [position[name] for name in group])
 
     estimate = loop.fit.estimate if isinstance(loop.fit.estimate, LinearEstimate) else None
-    claims = estimate.bounds.intervals(loop.candidates) if estimate else None
-    edges, undecided = _edges(loop, claims, mode.gives_weights, names, units)
+    intervals = estimate.bounds.intervals(loop.candidates) if estimate else None
+    found = estimate.measurement_noise if estimate else None
+    noise = units * (0.0 if found is None else found)
+    edges, undecided = _edges(loop, intervals, mode.gives_weights, names, units)
     return Advice(
         variables=variables,
         components=groups(group for group in loop.candidates.components() if len(group) > 1),
@@ -51,18 +59,39 @@ def established(
         next=named(loop.suggest()),
         edges=in_order(edges, variables),
         undecided=in_order(undecided, variables),
-        warnings=list(loop.warnings),
-        notes=[],
-        absent_below=_finite(claims.absent_below) if claims else None,
+        # What is wrong with a table comes first, as it may explain what the tests found.
+        warnings=[*data.warnings, *dict.fromkeys(d.text for d in diagnostics if d.kind.is_warning)],
+        notes=[*data.notes, *(d.text for d in diagnostics if not d.kind.is_warning)],
+        _inputs=data.files,
+        absent_below=_finite(intervals.absent_below) if intervals else None,
         unresolved=named(loop.unresolved),
         confounded=groups(estimate.confounded if estimate else ()),
         assumptions=[*mode.assumptions, *stated(knowledge)],
         out_of_reach=groups(out_of_reach(loop, cannot)),
+        probability=loop.probability if mode.gives_probabilities and not loop.unresolved else None,
+        plan=list(planned(loop, mode, data, units)),
+        measurement_noise={
+            name: float(noise[names.index(name)]) for name in variables if noise.any()
+        },
         _curves=mechanisms(loop.fit, names, units, variables),
         _weighted=mode.gives_weights,
-        _claims=claims is not None,
-        _rests_on_statements=loop.identified and not loop.fit.candidates.identified,
+        _has_intervals=intervals is not None,
+        _rests_on_statements=loop.identified and not credible(loop.fit.candidates).identified,
+        _in_doubt=bool(data.warnings) or any(d.kind.casts_doubt for d in diagnostics),
+        _unchecked=any(d.kind is Kind.UNCHECKED for d in diagnostics),
+        _over_budget=loop.over_budget,
     )
+
+
+def likely_edges(probabilities: Floats, data: Datasets) -> list[EdgeProbability]:
+    """`probabilities[i, j]` is for the edge from `j` to `i`."""
+    edges = (
+        EdgeProbability(
+            data.names[source], data.names[target], float(probabilities[target, source])
+        )
+        for target, source in np.argwhere(probabilities > _LEAST_LISTED)
+    )
+    return in_order(edges, data.variables)
 
 
 def in_order(edges: Iterable[_Edge], variables: Sequence[str]) -> list[_Edge]:
@@ -80,7 +109,7 @@ def _count(loop: Loop) -> int | None:
 
 
 def _edges(
-    loop: Loop, claims: Intervals | None, weighted: bool, names: list[str], units: Floats
+    loop: Loop, intervals: Intervals | None, weighted: bool, names: list[str], units: Floats
 ) -> tuple[list[Edge], list[UndecidedEdge]]:
     """A variable with one row left has certain causes. Another has those of any of its rows."""
     candidates, unresolved = loop.candidates, set(loop.unresolved)
@@ -98,7 +127,7 @@ def _edges(
                 undecided.append(UndecidedEdge(names[cause], name, present))
                 continue
             at = effect, int(cause)
-            bounds = (claims.low[at], claims.high[at]) if claims else (np.nan, np.nan)
+            bounds = (intervals.low[at], intervals.high[at]) if intervals else (np.nan, np.nan)
             low, high = (restored(bound, units, *at) for bound in bounds)
             weight = restored(weights[at], units, *at) if weighted else None
             edges.append(Edge(names[cause], name, weight, low=low, high=high))

@@ -1,25 +1,26 @@
 """Run the designer's loop on the data that a user has so far."""
 
-import sys
-import time
-from collections.abc import Callable, Collection
+from collections.abc import Collection
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from cyclex.advice.datasets import Datasets
 from cyclex.study.arrangements import conflict
+from cyclex.study.costs import Costs
 from cyclex.study.designer import Loop
 from cyclex.study.equivalence.knowledge import Knowledge
 from cyclex.study.equivalence.members import EquivalenceClass
 from cyclex.study.ica import mode_named
 from cyclex.study.ica.protocol import Experiment, Fit, IcaError, Mode, Needs, Options, Targets
 from cyclex.study.inference.diagnostics import Diagnostic, Kind
+from cyclex.study.inference.duplicates import SeenRows
 from cyclex.study.numerics.arrays import Floats
 from cyclex.study.own import OwnFunction
 from cyclex.study.policies import LEARNT, make_policy
 
-_POLICY = "adaptive"
-_PATIENCE = 3.0  # seconds before progress is shown
+_POLICY, _POLICY_WITH_COSTS = "adaptive", "per-cost"
 
 
 def sample_mode(ica: str | OwnFunction, rule: int | str, soft: bool) -> Mode:
@@ -40,32 +41,38 @@ def check_fit_for(mode: Mode, ica: object, data: Datasets) -> None:
         )
 
 
-def progress_on_stderr() -> Callable[[str], None]:
-    """Silent while the answer may still come at once."""
-    started = time.monotonic()
+def without_duplicates(data: Datasets) -> tuple[Datasets, tuple[Diagnostic, ...]]:
+    seen, observed = SeenRows(data.names).after((), data.observed)
+    experiments = []
+    for targets, samples in data.experiments:
+        seen, fresh = seen.after(targets, samples)
+        experiments += [(targets, fresh)] * bool(len(fresh))
+    return replace(data, observed=observed, experiments=experiments), seen.diagnostics
 
-    def tell(stage: str) -> None:
-        if (elapsed := time.monotonic() - started) > _PATIENCE:
-            print(f"[{elapsed:3.0f} s] {stage}", file=sys.stderr, flush=True)
 
-    return tell
+class Design(NamedTuple):
+    """How the user's experiments may be arranged."""
+
+    rule: int | str
+    checks: int
+    batch: int | str
+    costs: Costs
+    cannot: Collection[int]
 
 
 def learn(
-    data: Datasets,
-    mode: Mode,
-    options: Options,
-    rule: int | str,
-    checks: int,
-    knowledge: Knowledge,
-    cannot: Collection[int],
+    data: Datasets, mode: Mode, options: Options, design: Design, knowledge: Knowledge
 ) -> Loop:
-    policy = make_policy(_POLICY, "auto", 1000, LEARNT, np.random.default_rng(options.seed))
+    rule, checks, batch, costs, cannot = design
+    name = _POLICY if (costs.each == costs.each[0]).all() else _POLICY_WITH_COSTS
+    policy = make_policy(name, "auto", 1000, LEARNT, np.random.default_rng(options.seed))
     try:
         fit = mode.fit(data.observed, options)
     except IcaError as error:
         fit = _Failure(len(data.names), str(error))
-    loop = Loop(fit, policy, data.names, rule, checks, knowledge.narrowed, cannot)
+    loop = Loop(
+        fit, policy, data.names, rule, checks, knowledge.narrowed, cannot, costs=costs, batch=batch
+    )
     waiting = list(data.experiments)
     while waiting:
         # An experiment is a check only if it comes after those that settle the answer.

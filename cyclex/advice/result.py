@@ -1,43 +1,40 @@
-"""What `advise` found, as attributes, as JSON and as text."""
+"""What `advise` found, as JSON, as text, as a graph and as predictions."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
+import pandas as pd
 
-from cyclex.advice.edges import Edge, GuessedEdge, UndecidedEdge
+from cyclex.advice.edges import Edge, UndecidedEdge
 from cyclex.advice.export import write_graph
-from cyclex.advice.mechanisms import Mechanism
+from cyclex.advice.fields import Fields
+from cyclex.advice.predictions import Predictions
 from cyclex.advice.text import described
-from cyclex.readers.text import FilePath
+from cyclex.readers.text import FilePath, warn
 
 __all__ = ["Advice", "Edge", "UndecidedEdge"]
 
 
 @dataclass(frozen=True)
-class Advice:
-    variables: list[str]
-    components: list[list[str]]  # the groups of variables that feed back on each other
-    candidates: int | None  # the models that fit all the data; None if too many to count
-    identified: bool
-    next: list[str]  # the targets of the next experiment
-    edges: list[Edge]  # the same, weight and all, in every remaining model
-    undecided: list[UndecidedEdge]
-    warnings: list[str]  # reasons to doubt the result
-    notes: list[str]  # what was guessed or left out in reading the data
-    _inputs: tuple[Path, ...] = field(default=(), repr=False, compare=False)
-    absent_below: float | None = None  # no unlisted edge has a larger standardised weight
-    unresolved: list[str] = field(default_factory=list)  # ICA could not separate their sources
-    confounded: list[list[str]] = field(default_factory=list)  # pairs with a hidden common cause
-    assumptions: list[str] = field(default_factory=list)  # that the data cannot fully check
-    out_of_reach: list[list[str]] = field(default_factory=list)  # may stay open, as none can be set
-    best_guess: list[GuessedEdge] = field(default_factory=list)  # the most likely single graph
-    _curves: list[Mechanism] = field(default_factory=list, repr=False, compare=False)
-    _weighted: bool = field(default=True, repr=False, compare=False)
-    _claims: bool = field(default=False, repr=False, compare=False)  # the mode makes them
-    _rests_on_statements: bool = field(default=False, repr=False, compare=False)
+class Advice(Fields):
+    _predictions: Predictions | None = field(default=None, repr=False, compare=False)
+
+    def predict(self, values: Mapping[Any, float]) -> pd.DataFrame:
+        """Each variable's expected `mean`, from `low` to `high`, if these were held at `values`.
+
+        The intervals span every model that is still possible, at the error level. A value outside
+        the observed range gives a warning. The frame's `attrs["notes"]` has all such caveats.
+        """
+        if self._predictions is None:
+            raise ValueError(
+                "a prediction needs a linear model that was fitted: see the warnings, and use "
+                "ica = 'calibrated' or 'joint'"
+            )
+        return self._predictions.frame(values, warn)
 
     def to_dict(self) -> dict[str, Any]:
         """What `cyclex advise --json` prints."""
@@ -46,6 +43,8 @@ class Advice:
             "edges": [edge.to_dict() for edge in self.edges],
             "undecided": [edge._asdict() for edge in self.undecided],
             "best_guess": [edge.to_dict() for edge in self.best_guess],
+            "plan": [experiment._asdict() for experiment in self.plan],
+            "edge_probabilities": [edge._asdict() for edge in self.edge_probabilities],
         }
 
     def graph(self, guess: bool = False) -> nx.DiGraph:
@@ -67,11 +66,6 @@ class Advice:
         undecided = sorted({edge.target for edge in self.undecided} | set(self.unresolved))
         beside = None if guess or self._guess_adds_nothing else self.graph(guess=True)
         write_graph(self.graph(guess), undecided, Path(path), self._inputs, beside, self._curves)
-
-    @property
-    def _guess_adds_nothing(self) -> bool:
-        same = [edge[:2] for edge in self.best_guess] == [edge[:2] for edge in self.edges]
-        return same and self.identified and not self.warnings
 
     def __str__(self) -> str:
         return described(self)

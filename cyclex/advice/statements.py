@@ -4,8 +4,10 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
+from typing import Any
 
 from cyclex.advice.names import Names, find, resolve
+from cyclex.study.costs import Costs, checked_costs
 from cyclex.study.equivalence.knowledge import Arrow, Knowledge
 
 Arrows = str | tuple[str | int, str | int] | Iterable[str | Sequence[Names]]
@@ -32,6 +34,17 @@ class Naming:
         except ValueError as error:
             raise ValueError(f"{option}: {error}") from None
         return sorted(set(map(self._names.index, chosen)))
+
+    def costs(self, costs: Any, budget: float | None) -> Costs:
+        """From a mapping, or a number for each variable."""
+        if hasattr(costs, "items"):
+            costs = {
+                self._names[number]: cost
+                for wanted, cost in costs.items()
+                for number in self.numbers("costs", wanted)
+            }
+        each = dict(zip(self._variables, checked_costs(costs, self._variables), strict=True))
+        return Costs.of(each, self._names, budget)
 
     def _arrows(self, option: str, wanted: Arrows | None) -> list[Arrow]:
         wanted = () if wanted is None else wanted

@@ -1,21 +1,80 @@
 """An answer in plain words."""
 
-from collections.abc import Iterator, Sequence
-from decimal import ROUND_CEILING, Context
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from math import inf
+
+import pandas as pd
 
 from cyclex.advice.edges import Edge
+from cyclex.advice.fields import Fields
+from cyclex.advice.records import PlannedExperiment
 
-if TYPE_CHECKING:
-    from cyclex.advice.result import Advice
-
-
-def described(advice: "Advice") -> str:
-    sections = (_summary(advice), _established(advice), _guess(advice), _conclusion(advice))
-    return "\n\n".join(filter(None, map("\n".join, sections)))
+_DONE = ": no further experiment is needed."
 
 
-def _summary(advice: "Advice") -> Iterator[str]:
+def described(advice: Fields) -> str:
+    sections = (_lead, _warnings, _summary, _established, _guess, _assumptions)
+    return "\n\n".join(filter(None, ("\n".join(section(advice)) for section in sections)))
+
+
+def _lead(advice: Fields) -> Iterator[str]:
+    yield _verdict(advice)
+    if advice.next:
+        together = " together" if len(advice.next) > 1 else ""
+        purpose = ", to check the one model that is left" if advice.identified else ""
+        yield f"Next: intervene on {', '.join(advice.next)}{together}{purpose}."
+    if len(advice.plan) > 1:
+        yield f"This round has {len(advice.plan)} experiments, and none waits for another's data."
+    yield from map(_instruction, advice.plan)
+    for group in advice.out_of_reach:
+        yield (
+            f"The causes of {', '.join(group)} {'may stay' if advice.next else 'stay'} undecided, "
+            f"since you cannot set {'any of them' if len(group) > 1 else 'it'}."
+        )
+    if advice._unchecked:
+        yield "Experiments of so few samples could not check the assumptions."
+
+
+def _verdict(advice: Fields) -> str:
+    if advice.identified and advice._in_doubt:
+        return "One model is left, but do not rely on it: see the warnings below."
+    if advice.identified:
+        sure = advice.probability is None or advice.probability == 1
+        chance = "" if sure else f", with a probability of {_chance(advice.probability or 0)}"
+        condition = ", if what you stated is true" * advice._rests_on_statements
+        return f"Identified{chance}{condition}{'.' if advice.next else _DONE}"
+    if advice._over_budget:
+        return "Not identified, and what is left of the cost budget buys no experiment that helps."
+    if advice.next:
+        if advice.probability is None or not advice.candidates:
+            return "Not identified yet."
+        models = f"of {advice.candidates:,} models, the likeliest"
+        return f"Not identified yet: {models} has a probability of {_chance(advice.probability)}."
+    if advice.out_of_reach:
+        return "Not identified, and no variable that you can set would help."
+    if len(advice.unresolved) == len(advice.variables):
+        return "Not identified: the data establish no variable's causes."
+    return "Not identified. Repeat an experiment with more samples or a stronger change."
+
+
+def _instruction(experiment: PlannedExperiment) -> str:
+    targets, values, count = experiment
+    samples = "1 sample" if count == 1 else f"about {count:,} samples"
+    if not values:
+        how = f"Set {' and '.join(targets)} at random within the observed range"
+    else:
+        how = "Hold " + " and ".join(
+            f"{t} at {v:.12g}" for t, v in zip(targets, values, strict=True)
+        )
+    return f"{how}, and measure every variable in {samples}."
+
+
+def _warnings(advice: Fields) -> Iterator[str]:
+    return (f"Warning: {warning}" for warning in advice.warnings)
+
+
+def _summary(advice: Fields) -> Iterator[str]:
     groups = "; ".join(", ".join(component) for component in advice.components)
     uncounted = "not yet known" if advice.unresolved else "too many to count"
     count = uncounted if advice.candidates is None else f"{advice.candidates:,}"
@@ -26,12 +85,14 @@ def _summary(advice: "Advice") -> Iterator[str]:
         yield f"Unresolved, so their causes are not established: {', '.join(advice.unresolved)}"
     if advice.confounded:
         yield f"Share a hidden cause: {'; '.join(map(' and '.join, advice.confounded))}"
+    if noise := advice.measurement_noise:
+        yield f"Measurement noise, s.d.: {', '.join(f'{v} {sd:.2g}' for v, sd in noise.items())}"
 
 
-def _established(advice: "Advice") -> Iterator[str]:
+def _established(advice: Fields) -> Iterator[str]:
     present = [edge for edge in advice.undecided if edge.present]
     rows = [
-        (_arrow(edge), _weight(edge.weight), _interval(edge) * advice._claims)
+        (_arrow(edge), _weight(edge.weight), _interval(edge) * advice._has_intervals)
         for edge in advice.edges
     ]
     rows += [
@@ -39,16 +100,16 @@ def _established(advice: "Advice") -> Iterator[str]:
         for edge in present
     ]
     title = "Edges" if advice.identified else "Edges in every model"
-    doubt = ", in doubt because of the warnings below" if advice.warnings and rows else ""
+    doubt = ", in doubt because of the warnings" if advice._in_doubt and rows else ""
     yield f"{title}{doubt}:{'' if rows else ' none'}"
     yield from _aligned(rows)
     if possible := len(advice.undecided) - len(present):
         yield f"Edges in some models only: {possible}"
-    if advice._claims:
-        yield from _claims(advice)
+    if advice._has_intervals:
+        yield from _coverage(advice)
 
 
-def _claims(advice: "Advice") -> Iterator[str]:
+def _coverage(advice: Fields) -> Iterator[str]:
     if advice.edges:
         yield "If the assumptions hold, all weights lie in their ranges, but for the error level."
     open_causes = {edge.target for edge in advice.undecided} | set(advice.unresolved)
@@ -64,7 +125,7 @@ def _claims(advice: "Advice") -> Iterator[str]:
         )
 
 
-def _guess(advice: "Advice") -> Iterator[str]:
+def _guess(advice: Fields) -> Iterator[str]:
     if advice._guess_adds_nothing:
         yield "Best guess: the edges above."
         return
@@ -78,35 +139,20 @@ def _guess(advice: "Advice") -> Iterator[str]:
         yield from _aligned([("", weight, "linked", "this way"), *rows])
 
 
-def _conclusion(advice: "Advice") -> Iterator[str]:
+def _assumptions(advice: Fields) -> Iterator[str]:
     if advice.assumptions:
         yield "Assumed, as the data cannot fully check it:"
         yield from (f"  {assumption}" for assumption in advice.assumptions)
-    yield from (f"Warning: {warning}" for warning in advice.warnings)
-    for group in advice.out_of_reach:
-        yield (
-            f"The causes of {', '.join(group)} {'may stay' if advice.next else 'stay'} undecided, "
-            f"since you cannot set {'any of them' if len(group) > 1 else 'it'}."
-        )
-    yield _verdict(advice)
 
 
-def _verdict(advice: "Advice") -> str:
-    if advice.next:
-        together = " together" if len(advice.next) > 1 else ""
-        purpose = ", to check the one model that is left" if advice.identified else ""
-        return f"Next: intervene on {', '.join(advice.next)}{together}{purpose}."
-    if advice.out_of_reach:
-        return "Not identified, and no variable that you can set would help."
-    if len(advice.unresolved) == len(advice.variables):
-        return "Not identified: the data establish no variable's causes."
-    if not advice.identified:
-        return "Not identified. Repeat an experiment with more samples or a stronger change."
-    if advice.warnings:
-        return "One model is left, but do not rely on it: see the warnings above."
-    if advice._rests_on_statements:
-        return "Identified, if what you stated is true: no further experiment is needed."
-    return "Identified: no further experiment is needed."
+def predicted(frame: pd.DataFrame, held: Mapping[str, float]) -> str:
+    """A frame of `Advice.predict`, for these values."""
+    values = " and ".join(f"{name} at {value:.12g}" for name, value in held.items())
+    rows = [
+        (str(name), f"{mean: .4g}", f"({low:.4g} to {high:.4g})" if high < inf else "(of any size)")
+        for name, mean, low, high in frame.drop(index=list(held)).itertuples()
+    ]
+    return "\n".join((f"Expected means, if you hold {values}:", *_aligned(rows)))
 
 
 def _arrow(edge: Sequence[object]) -> str:
@@ -119,6 +165,11 @@ def _weight(weight: float | None) -> str:
 
 def _percent(chance: float) -> str:
     return f"{min(chance, 0.99):4.0%}"
+
+
+def _chance(probability: float) -> str:
+    """Rounded down, so that it never reads as certain."""
+    return f"{float(Context(3, ROUND_FLOOR).create_decimal(f'{100 * probability:.12g}')):g}%"
 
 
 def _interval(edge: Edge) -> str:

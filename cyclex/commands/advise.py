@@ -1,6 +1,8 @@
 """`cyclex advise`: what a user's data say about the graph, and which experiment to do next."""
 
 import json
+import math
+import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -98,6 +100,27 @@ def advise(
         float | None,
         typer.Option(metavar="SD", help="The smallest standardised effect in the best guess."),
     ] = None,
+    costs: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="A=3,B=0.5",
+            help="Of setting each variable: pairs, or a file of two columns. Others cost 1.",
+        ),
+    ] = None,
+    cost_budget: Annotated[
+        float | None,
+        typer.Option(metavar="COST", help="The most that all targets may cost, past ones too."),
+    ] = None,
+    batch: Annotated[
+        str,
+        typer.Option(metavar="K", help="How many experiments to plan at once: a number or all."),
+    ] = "1",
+    predict: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="A=0", help="Predict every mean, if A were held at this value. Repeatable."
+        ),
+    ] = None,
     error_level: Annotated[
         float, typer.Option(metavar="P", help="The error level of the statistical tests.")
     ] = 0.01,
@@ -118,7 +141,11 @@ def advise(
     from cyclex import advice
     from cyclex.advice.datasets import input_files
     from cyclex.advice.export import check_destination
+    from cyclex.advice.predictions import checked_values
+    from cyclex.advice.text import predicted
+    from cyclex.commands.pairs import read_costs, read_pairs
 
+    held = read_pairs(predict or (), "--predict")
     experiments = [_experiment(argument) for argument in do or ()]
     inputs = input_files([observed, *(file for _, file in experiments)])
     for path in (*(out or ()), *(out_guess or ())):
@@ -147,10 +174,22 @@ def advise(
         no_causes=no_causes or (),
         cannot=cannot or (),
         least_effect=least_effect,
+        costs=read_costs(costs, _note) if costs else None,
+        cost_budget=cost_budget,
+        batch=batch,
     )
-    for note in found.notes:
-        typer.echo(f"note: {note}", err=True)
-    typer.echo(json.dumps(found.to_dict()) if as_json else str(found))
+    answer, text = found.to_dict(), str(found)
+    if held:
+        held = checked_values(held, found.variables)
+        with warnings.catch_warnings(action="ignore"):  # they are among its notes
+            frame = found.predict(held)
+        answer["notes"] = [*found.notes, *frame.attrs["notes"]]
+        finite = frame.astype(object).where(frame.abs() < math.inf, None)
+        answer["prediction"] = finite.to_dict("index")
+        text += f"\n\n{predicted(frame, held)}"
+    for note in answer["notes"]:
+        _note(note)
+    typer.echo(json.dumps(answer) if as_json else text)
     for path in out or ():
         found.write(path)
         partial = "" if found.identified else ", with the edges that are certain so far"
@@ -158,6 +197,10 @@ def advise(
     for path in out_guess or ():
         found.write(path, guess=True)
         typer.echo(f"Wrote {path}, with the best guess", err=True)
+
+
+def _note(note: str) -> None:
+    typer.echo(f"note: {note}", err=True)
 
 
 def _label(argument: str) -> tuple[str, str]:

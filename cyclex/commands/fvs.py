@@ -51,7 +51,7 @@ def fvs(
     ] = None,
 ) -> None:
     """Find the fewest, or the cheapest, vertices that meet every cycle of a directed graph."""
-    from cyclex.commands.costs import read_costs
+    from cyclex.commands.pairs import read_costs
     from cyclex.readers.graphs import requested_graph
     from cyclex.readers.graphs.request import Request
 

@@ -26,6 +26,19 @@ _SHIFTS, _SHIFT_STEP = np.linspace(-4, 4, 161, retstep=True)  # standard errors 
 _SPREAD_FREEDOM = 2  # of the prior on a changed residual's variance, which is centred on 1
 
 
+class NoiseLaw:
+    """The density of a noise of variance 1, widened by the error of its row and by strays."""
+
+    def __init__(self, noise: Floats, error_variance: float = 0.0) -> None:
+        noise, blur = noise[:_DENSITY_SAMPLES], np.sqrt(_LEAST_BLUR**2 + error_variance)
+        self._density = NoiseDensity(noise - noise.mean() + blur * _normal_draws(len(noise)))
+        self.deviation = self._density.deviation
+
+    def log_density(self, values: Floats) -> Floats:
+        strays = _cauchy(values / self.deviation) / self.deviation
+        return np.log((1 - _STRAY_SHARE) * self._density.at(values) + _STRAY_SHARE * strays)
+
+
 class RowLikelihoods:
     """Each row is scaled to give a noise of variance 1 in the observations."""
 
@@ -45,22 +58,19 @@ class RowLikelihoods:
             residuals = entries @ self.values[inside]
             leaks = errors.T @ self.values[inside]
             offset = _OFFSET**2 * entries @ entries + np.sum(leaks.mean(axis=1) ** 2)
-            blur = np.sqrt(_LEAST_BLUR**2 + leaks.var(axis=1).sum())
-            noise = (noise - noise.mean()) / size + blur * _normal_draws(len(noise))
-            self._fitted[row] = _Row(residuals, NoiseDensity(noise), np.sqrt(offset), size)
+            law = NoiseLaw(noise / size, leaks.var(axis=1).sum())
+            self._fitted[row] = _Row(residuals, law, np.sqrt(offset), size)
         return self._fitted[row]
 
 
 class _Row:
-    def __init__(
-        self, residuals: Floats, density: NoiseDensity, offset: float, size: float
-    ) -> None:
-        self._residuals, self._density, self.size = residuals, density, size
+    def __init__(self, residuals: Floats, law: NoiseLaw, offset: float, size: float) -> None:
+        self._residuals, self._law, self.size = residuals, law, size
         self.unchanged = _log_mean(self._log_likelihoods(offset * _OFFSETS))
 
     def shifted(self) -> float:
         """The log Bayes factor for a noise that has moved by an unknown amount."""
-        spread = self._density.deviation / np.sqrt(len(self._residuals))
+        spread = self._law.deviation / np.sqrt(len(self._residuals))
         shifts = self._residuals.mean() + spread * _SHIFTS
         prior = _cauchy(shifts / _SHIFT) / _SHIFT * spread * _SHIFT_STEP
         return float(logsumexp(self._log_likelihoods(shifts) + np.log(prior))) - self.unchanged
@@ -77,9 +87,7 @@ class _Row:
         return _log_mean(np.array([normal - self.unchanged, self.shifted()]))
 
     def _log_likelihoods(self, offsets: Floats) -> Floats:
-        values, spread = self._residuals - offsets[:, None], self._density.deviation
-        strays = _cauchy(values / spread) / spread
-        return np.log((1 - _STRAY_SHARE) * self._density.at(values) + _STRAY_SHARE * strays).sum(1)
+        return self._law.log_density(self._residuals - offsets[:, None]).sum(axis=1)
 
 
 def _cauchy(values: Floats) -> Floats:

@@ -88,11 +88,11 @@ def test_a_mode_without_weights_gives_none(advice_from, tmp_path):
 
 
 def test_only_a_long_fit_shows_progress(advice_from, monkeypatch, capsys):
-    for patience in (np.inf, -1):
-        monkeypatch.setattr(learning, "_PATIENCE", patience)
+    for beat in (3600, 1e-4):
+        monkeypatch.setattr("cyclex.heartbeat._BEAT", beat)
         advice_from(Told())
         out, err = capsys.readouterr()
-        assert (out, "unmixing" in err) == ("", patience < 0)
+        assert (out, " s] " in err) == ("", beat < 1)
 
 
 def test_the_limits_of_a_mode_are_kept(advice_from):

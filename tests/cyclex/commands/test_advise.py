@@ -49,7 +49,7 @@ def test_files_of_every_kind_lead_to_the_graph():
         "mek,akt=both.parquet",
     )
     result = run("observed.csv", *done, "--out", "graph.csv")
-    assert result.stdout.endswith("Identified: no further experiment is needed.\n")
+    assert result.stdout.startswith("Identified: no further experiment is needed.\n")
     assert "Plate 2" in result.stderr
     written = pd.read_csv("graph.csv", index_col=["source", "target"]).weight.to_dict()
     assert written == pytest.approx(EDGES, abs=0.05)

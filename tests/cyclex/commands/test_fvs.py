@@ -51,7 +51,7 @@ def test_costs(tmp_path):
     assert lines[1:] == ["Cheapest feedback vertex set: 2, at a cost of 1.5", "  a", "  c"]
     found = json.loads(run(path, "--costs", "b=3,a=2", "--costs", "c=2", "--json").stdout)
     assert found == {"size": 1, "lower_bound": 3, "optimal": True, "cost": 3, "vertices": ["b"]}
-    for wrong, cause in (("d=1", "'d'"), ("a=-1", "0 or more")):
+    for wrong, cause in (("d=1", "'d'"), ("a=-1", "not negative")):
         with pytest.raises(ValueError, match=cause):
             run(path, "--costs", wrong)
 

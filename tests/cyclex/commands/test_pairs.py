@@ -1,6 +1,6 @@
 import pytest
 
-from cyclex.commands.costs import read_costs
+from cyclex.commands.pairs import read_costs
 
 
 def test_pairs():
@@ -18,8 +18,8 @@ def test_files(tmp_path, text):
 @pytest.mark.parametrize(
     ("argument", "cause"),
     [
-        ("A=-1", "'A' must be 0 or more, not '-1'"),
-        ("A=nan", "'A' must be 0 or more"),
+        ("A=-1", "'A' must be not negative, not '-1'"),
+        ("A=nan", "'A' must be not negative"),
         ("A=1,B=dear", "'B' holds text"),
         ("A=1,A=2", "two costs"),
         ("A=1,5", "pairs such as"),
