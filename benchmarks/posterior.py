@@ -53,6 +53,14 @@ OUTLIERS: list[dict[str, Any]] = [
 ]
 WEAK = {"weights": "uniform(0.1, 0.9)"}
 EDGES: list[dict[str, Any]] = [WEAK, WEAK | {"noise": "student-t5", "samples": 2000}]
+# Members are equally likely beforehand. Among stable systems that is too modest, and the last line
+# has weights on both sides of 1, which favour no member.
+UNSTABLE = {"radius": None, "weights": "uniform(0.5, 2)"}
+MEMBERS: list[dict[str, Any]] = [
+    ONE,
+    {"experiment_samples": 1},
+    {"experiment_samples": 1} | UNSTABLE,
+]
 _BANDS = (0, 0.5, 0.7, 0.9, 0.99, 1.01)
 
 
@@ -66,7 +74,7 @@ class Outcome(NamedTuple):
 
 def steps(seed: int, axes: dict[str, Any], ica: str) -> Iterator[tuple[Any, Any, int, float]]:
     """The lab, the designer, the samples spent and the time taken, after each experiment."""
-    settings = SYSTEM | axes
+    settings = {axis: value for axis, value in (SYSTEM | axes).items() if value is not None}
     spoilt = _wild_cells(settings.pop("wild_cells", 0.0), np.random.default_rng(seed))
     lab, made, spent = cyclex.simulate(seed=seed, **settings), [], 0
     kind = axes.get("intervention", "perfect")
@@ -104,13 +112,13 @@ def accuracy(title: str, lines: list[dict[str, Any]], seeds: range) -> None:
 def members(seeds: range) -> None:
     """Every step of runs whose single samples say little, so that most bands are filled."""
     timing.header("members", "ica", "stated", "steps", "mean stated", "right")
-    for axes in (ONE, {"experiment_samples": 1}, {"experiment_samples": 1, "noise": "laplace"}):
+    for axes in MEMBERS:
         for ica in MODES:
             found = []
             for seed in seeds:
                 for lab, designer, spent, _ in steps(seed, axes, ica):
                     if spent and designer.probability is not None:
-                        weights = designer.candidates.weights(designer._loop.likeliest())
+                        weights = designer.candidates.weights(designer._loop.likeliest(seed))
                         found.append((designer.probability, score(weights, lab.weights).correct))
             stated, right = np.array(found).T
             for band in np.unique(bands := np.digitize(stated, _BANDS)):

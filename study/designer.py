@@ -76,8 +76,12 @@ class Loop:
         """That the likeliest member is the right one."""
         return weighting.likeliest(self.posterior)[1]
 
-    def likeliest(self) -> Indices:
-        return weighting.likeliest(self.candidates)[0]
+    def likeliest(self, seed: int = 0) -> Indices:
+        """Ties are broken by the seed. An estimator may have put its rows in a telling order, and
+        the first member would then be right more often, or less, than its probability says."""
+        if not self.fit.estimate:
+            return weighting.likeliest(self.candidates)[0]
+        return weighting.any_likeliest(self.candidates, np.random.default_rng(seed))
 
     def edge_probabilities(self) -> Floats | None:
         """`[i, j]` is for the edge from `j` to `i`. None if the mode takes its rows to be exact."""

@@ -25,10 +25,10 @@ class Answer:
     edge_shares: Floats | None = None  # of the members left, where the rows are taken as exact
 
     @classmethod
-    def of_designer(cls, loop: Loop, mode: Mode) -> "Answer":
+    def of_designer(cls, loop: Loop, mode: Mode, seed: int) -> "Answer":
         """Its likeliest model."""
         left, edges = loop.candidates, loop.edge_probabilities()
-        weights = left.weights(None if left.identified else loop.likeliest())
+        weights = left.weights(None if left.identified else loop.likeliest(seed))
         probability = loop.probability if mode.gives_probabilities and not loop.unresolved else None
         shares = _edge_shares(left) if edges is None and not left.identified else None
         return cls(weights, mode.gives_weights, probability, edges, shares)

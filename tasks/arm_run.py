@@ -123,7 +123,7 @@ class ArmRun:
 
     def _answer(self, loop: Loop, learner: Any) -> Answer:
         if not callable(learner):
-            return Answer.of_designer(loop, self._fits.mode)
+            return Answer.of_designer(loop, self._fits.mode, self._graph.seed("ties", ()))
         experiments = [
             (targets, self._lab.samples(data_key(self.history[:number])))
             for number, targets in enumerate(self.history, 1)

@@ -128,11 +128,13 @@ def _advice(
     if not mode.tests:
         tested = learn(data, mode_named(checks.CHECKING_MODE), options, design, knowledge)
         diagnostics += checks.borrowed(loop, tested, data.names)
-    options.progress("intervals, and the next experiments")
-    found = established(loop, worst_first(diagnostics), mode, data, units, knowledge, design.cannot)
     guess = best_guess(
         data.observed, data.experiments, mode, loop, knowledge, options, least_effect
     )
+    options.progress("intervals, and the next experiments")
+    if predictions := Predictions.of(tested, guess, data, units, options.error_level):
+        diagnostics += predictions.contradictions(data, options.soft)
+    found = established(loop, worst_first(diagnostics), mode, data, units, knowledge, design.cannot)
     edges = guessed_edges(guess, data.names, units, mode.gives_weights)
     notes = [*guess_notes(guess, data.names, least_effect), *_limits(found, loop, data, knowledge)]
     return replace(
@@ -140,7 +142,7 @@ def _advice(
         best_guess=in_order(edges, data.variables),
         edge_probabilities=likely_edges(guess.probabilities, data),
         notes=sorted({*found.notes, *notes}),
-        _predictions=Predictions.of(tested, guess, data, units, options.error_level),
+        _predictions=predictions,
     )
 
 

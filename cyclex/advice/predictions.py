@@ -1,7 +1,7 @@
 """What an untried experiment would show, by name and in the user's units."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -14,10 +14,14 @@ from cyclex.advice.names import listed, resolve
 from cyclex.readers.text import Notify
 from cyclex.study.designer import Loop
 from cyclex.study.guess import Guess
-from cyclex.study.inference.diagnostics import Kind
+from cyclex.study.inference import options
+from cyclex.study.inference.data import FEWEST_TESTED_SAMPLES
+from cyclex.study.inference.diagnostics import Diagnostic, Kind
 from cyclex.study.inference.estimate import LinearEstimate
 from cyclex.study.inference.prediction import Predictor
 from cyclex.study.numerics.arrays import Floats
+
+_MOST_NAMED = 3  # experiments in one warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +48,29 @@ class Predictions:
         ranges = np.array([data.observed.min(axis=0), data.observed.max(axis=0)]).T * units[:, None]
         is_in_doubt = any(each.kind.is_misfit for each in found)
         return cls(predictor, guess, data.variables, data.names, units, ranges, is_in_doubt)
+
+    def contradictions(self, data: Datasets, soft: bool) -> Iterator[Diagnostic]:
+        """Of the experiments whose means can be tested. The posterior judges the smaller ones."""
+        found = [
+            (targets, np.flatnonzero(wrong))
+            for targets, table in data.experiments
+            if len(table) >= FEWEST_TESTED_SAMPLES
+            and not (soft and np.ptp(table[:, targets], axis=0).any())
+            and (wrong := self.predictor.contradicted(list(targets), table)).any()
+        ]
+        if found:
+            each = (
+                f"{options.listed(self.names, wrong)} in {options.title(targets, self.names)}"
+                for targets, wrong in found[:_MOST_NAMED]
+            )
+            more = f", and others in {len(found) - _MOST_NAMED} more" * (len(found) > _MOST_NAMED)
+            yield Diagnostic.about(
+                Kind.MISPREDICTION,
+                np.unique(np.concatenate([wrong for _, wrong in found])),
+                f"These means contradict what the model predicts: {'; '.join(each)}{more}. Check "
+                "for side effects, a large offset between batches, or a level beyond the linear "
+                "range. Otherwise an edge is missing or wrong.",
+            )
 
     def frame(self, held: Mapping[Any, float], notify: Notify) -> pd.DataFrame:
         """`notify` is told of values outside the observed range. All notes are in its `attrs`."""

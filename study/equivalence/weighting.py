@@ -10,6 +10,8 @@ from cyclex.study.equivalence.members import EquivalenceClass, class_of, structu
 from cyclex.study.equivalence.samplers import weighted as weighted_blocks
 from cyclex.study.numerics.arrays import Floats, Indices
 
+_TIE_BREAK = 1e-6  # of a log-weight, and too little to matter otherwise
+
 
 def weighted(candidates: EquivalenceClass, log_weights: Floats) -> EquivalenceClass:
     """`log_weights[r, v]` is for giving row `r` to variable `v`, and replaces any earlier one.
@@ -37,6 +39,15 @@ def likeliest(candidates: EquivalenceClass) -> tuple[Indices, float]:
         member[block.variables] = block.rows[summary.likeliest]
         probability *= summary.probability
     return member, probability
+
+
+def any_likeliest(candidates: EquivalenceClass, rng: np.random.Generator) -> Indices:
+    """One of the likeliest members, whatever the order of the rows."""
+    member = structure(candidates).member.copy()
+    for block in structure(candidates).blocks:
+        jitter = _TIE_BREAK * rng.random(len(block.options))
+        member[block.variables] = block.rows[block.best_matching(jitter)]
+    return member
 
 
 def drawn_members(candidates: EquivalenceClass, count: int, rng: np.random.Generator) -> Indices:

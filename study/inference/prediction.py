@@ -14,10 +14,11 @@ import numpy as np
 from cyclex.study.equivalence import weighting
 from cyclex.study.equivalence.members import EquivalenceClass
 from cyclex.study.inference.estimate import LinearEstimate
-from cyclex.study.numerics.arrays import Floats, Indices, Mask
-from scipy.special import ndtri
+from cyclex.study.numerics.arrays import Floats, Mask
+from scipy.special import chdtri, ndtri
 
 _DRAWS = 1000  # of members; one with a share of 1% is missed once in 20,000 times
+_OFFSET = 0.1  # the s.d. of the offset between two batches, in a variable's own s.d.
 
 
 class Prediction(NamedTuple):
@@ -73,33 +74,44 @@ class Predictor:
         """`guess` is the best single `W`. If it is `own`, it stands for one of the members;
         otherwise it is another model, and the intervals stretch to hold what it predicts."""
         distances = values / self.scale[targets] - self.mean[targets]
-        mixing = np.linalg.inv(self.rows)
-        members = weighting.drawn_members(self.candidates, _DRAWS, np.random.default_rng(0))
-        owned = np.unique(np.sort(members[:, targets], axis=1), axis=0)
-        found = [self._response(mixing, targets, rows, distances) for rows in owned]
-        shifts, margins = np.array(found).swapaxes(0, 1)
+        shifts, variances = self._responses(targets, distances)
+        margins = -ndtri(self.error_level / 2) * np.sqrt(variances)
         guessed = _shift(guess / self.scale[:, None] * self.scale, targets, distances)
         nearest = np.abs(shifts - guessed).sum(axis=1).argmin()
         shift = shifts[nearest] if own else guessed
         low = np.minimum((shifts - margins).min(axis=0), shift - margins[nearest])
         high = np.maximum((shifts + margins).max(axis=0), shift + margins[nearest])
-        unknown = self._unknown(targets)
-        low[unknown], high[unknown] = -np.inf, np.inf
         prediction = (np.array([shift, low, high]) + self.mean) * self.scale
         prediction[:, targets] = values
         return Prediction(*prediction)
 
-    def _response(
-        self, mixing: Floats, targets: list[int], own: Indices, distances: Floats
+    def contradicted(self, targets: list[int], table: Floats) -> Mask:
+        """The variables whose means in a perfect experiment (samples × variables) are further from
+        the nearest member's prediction than chance and an offset between batches explain."""
+        standard = table / self.scale - self.mean
+        seen, size = standard.mean(axis=0), len(self.rows)
+        shifts, variances = self._responses(targets, seen[targets], _OFFSET)
+        statistics = (seen - shifts) ** 2 / (variances + standard.var(axis=0) / len(table))
+        critical = chdtri(1, self.error_level / size**2)  # as if every variable were set
+        return statistics[statistics.max(axis=1).argmin()] > critical
+
+    def _responses(
+        self, targets: list[int], distances: Floats, offset: float = 0.0
     ) -> tuple[Floats, Floats]:
-        """The shift of the means if the targets own these rows, and its margin of error."""
-        effects = mixing[:, own] @ np.linalg.pinv(mixing[np.ix_(targets, own)])
-        shift, carried = effects @ distances, mixing - effects @ mixing[targets]
-        rows, columns = self.support.nonzero()
+        """For each set of rows that the targets may own: the means' shifts, and their variances."""
+        mixing, (rows, columns) = np.linalg.inv(self.rows), self.support.nonzero()
         starts = np.searchsorted(rows, np.arange(len(mixing)))
-        slips = carried @ np.add.reduceat(self.errors * shift[columns, None], starts)
-        variances = carried**2 @ (self.omitted @ shift**2 + self.mean_variances)
-        return shift, -ndtri(self.error_level / 2) * np.sqrt(variances + np.vecdot(slips, slips))
+        members = weighting.drawn_members(self.candidates, _DRAWS, np.random.default_rng(0))
+        owned = np.unique(np.sort(members[:, targets], axis=1), axis=0)
+        shifts, variances = np.empty((2, len(owned), len(mixing)))
+        for own, shift, variance in zip(owned, shifts, variances, strict=True):
+            effects = mixing[:, own] @ np.linalg.pinv(mixing[np.ix_(targets, own)])
+            shift[:], carried = effects @ distances, mixing - effects @ mixing[targets]
+            slips = carried @ np.add.reduceat(self.errors * shift[columns, None], starts)
+            variance[:] = carried**2 @ (self.omitted @ shift**2 + self.mean_variances)
+            variance += np.vecdot(slips, slips) + offset**2 * (1 + np.vecdot(effects, effects))
+        variances[:, self._unknown(targets)] = np.inf
+        return shifts, variances
 
     def _unknown(self, targets: list[int]) -> list[int]:
         """The variables that an unresolved one may reach. All, if it is a target."""

@@ -31,6 +31,7 @@ def test_json_has_the_public_keys():
         *("variables", "components", "candidates", "identified", "next"),
         *("edges", "undecided", "warnings", "notes"),
         *("absent_below", "unresolved", "confounded", "assumptions", "out_of_reach", "best_guess"),
+        *("probability", "plan", "edge_probabilities", "measurement_noise"),
     }
     assert (found["variables"], found["candidates"], len(found["next"])) == (NAMES, 4, 2)
 

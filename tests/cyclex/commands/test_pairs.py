@@ -18,10 +18,10 @@ def test_files(tmp_path, text):
 @pytest.mark.parametrize(
     ("argument", "cause"),
     [
-        ("A=-1", "'A' must be not negative, not '-1'"),
-        ("A=nan", "'A' must be not negative"),
+        ("A=-1", "'A' is -1"),
+        ("A=nan", "'A' must be a number"),
         ("A=1,B=dear", "'B' holds text"),
-        ("A=1,A=2", "two costs"),
+        ("A=1,A=2", "two values"),
         ("A=1,5", "pairs such as"),
     ],
 )
