@@ -60,8 +60,8 @@ def agree(theirs: Result, ours: Result) -> bool:
 def compare(title: str, sides: Sequence[Worker], jobs: list[Job]) -> None:
     old_seconds = new_seconds = 0.0
     equal: list[bool] = []
-    for side in sides:  # compiles or loads the kernels
-        for job in jobs[::-8]:
+    for side in sides:
+        for job in jobs[::-4]:
             ask(side, job)
     for job in jobs:
         (old, old_time), (new, new_time) = (ask(side, job) for side in sides)
@@ -82,7 +82,7 @@ def main() -> None:
             sweeps.setdefault(cell.sweep, []).append(job)
     with worker(options.checkout.resolve()) as theirs, worker(HERE.parent) as ours:
         header("work", "equal results", "theirs, CPU s", "ours, CPU s", "speed-up")
-        for sweep, jobs in sweeps.items():
+        for sweep, jobs in reversed(sweeps.items()):  # the longest warms the loops for the others
             compare(sweep, (theirs, ours), jobs)
         for nodes in (5, 15, 30, 60, 150):
             jobs = [("greedy", nodes, seed) for seed in range(options.trials)]

@@ -34,7 +34,7 @@ class Costs:
 
     @property
     def spent(self) -> float:
-        return math.fsum(self.each[list(self.paid)])
+        return math.fsum(map(self.each.item, self.paid))
 
     @property
     def marginal(self) -> Floats:

@@ -44,15 +44,18 @@ class Planner:
         self._most = size if batch == rounds.ALL else min(int(batch), size)
         self._done: Counter[Targets] = Counter()
         self._spent = np.zeros(size, bool)  # barred, or once an experiment's only target
-        self._spent[list(cannot)] = True
+        for variable in cannot:
+            self._spent[variable] = True
         self._cannot = set(cannot)
         self._tested = self._spent.copy()  # barred, or once any experiment's target
 
     def record(self, targets: Targets, for_good: bool = False) -> None:
         """`for_good`: it is never to be repeated."""
         self._done[targets] += MOST_REPEATS if for_good else 1
-        self._spent[targets[0]] |= len(targets) == 1
-        self._tested[list(targets)] = True
+        if len(targets) == 1:
+            self._spent[targets[0]] = True
+        for target in targets:
+            self._tested[target] = True
 
     def plan(self, fit: Fit, now: Situation, checks_left: float) -> Round:
         # The class means little until the sources are separated, so that comes first.
@@ -136,7 +139,8 @@ class Planner:
     def _exhausted(self, fit: Fit) -> Mask:
         """The variables that it is no use to set alone."""
         spent = self._spent.copy()
-        spent[[targets[0] for targets in self._repeatable(fit) if len(targets) == 1]] = False
+        for targets in self._repeatable(fit):
+            spent[targets[0]] &= len(targets) > 1
         return spent
 
     def _resolving(self, fit: Fit, now: Situation, planned: list[Targets]) -> Choice:

@@ -63,8 +63,8 @@ class Block:
         """Give `row` to the variable at `position`: one matching left, and the blocks left."""
         scratch = np.empty((4, self.size), np.int64)
         _rematch(self.starts, self.options, position, self.rows.tolist().index(row), scratch)
-        row_of, owner = scratch[2], scratch[3]
-        return self.rows[row_of], _blocks(self, row_of, owner, cut=position)
+        rows = self.rows[scratch[2]]
+        return rows, _blocks(self, rows, scratch[3], cut=position)
 
 
 def split(graph: Block, row_of: Indices) -> list[Block]:
@@ -72,22 +72,21 @@ def split(graph: Block, row_of: Indices) -> list[Block]:
 
     `graph` may hold entries that lie in no perfect matching.
     """
-    return _blocks(graph, row_of, row_of.argsort(), cut=FREE)
+    return _blocks(graph, graph.rows[row_of], row_of.argsort(), cut=FREE)
 
 
-def _blocks(graph: Block, row_of: Indices, owner: Indices, cut: int) -> list[Block]:
-    """The variable `cut` keeps its row."""
+def _blocks(graph: Block, rows: Indices, owner: Indices, cut: int) -> list[Block]:
+    """Each variable has its one of `rows`, and the variable `cut` keeps it."""
     label = strong_components(graph.starts, graph.options, owner, cut)
-    # Any block fits the graph's own arrays. Each gets a copy, so that none keeps those alive.
-    scratch, options = np.empty((3, graph.size + 1), np.int64), np.empty_like(graph.options)
-    blocks = []
-    for component in (np.bincount(label) > 1).nonzero()[0].tolist():
-        size = _induce(graph.starts, graph.options, owner, label, component, scratch, options)
-        members, starts = scratch[0, :size], scratch[1, : size + 1].copy()
-        variables, rows = graph.variables[members], graph.rows[row_of[members]]
-        blocks.append(
-            Block(variables, rows, starts, options[: starts[-1]].copy(), graph.log_weights)
-        )
+    scratch = np.empty((5, graph.size), np.int64)
+    packed = np.empty(4 * graph.size + len(graph.options), np.int64)
+    arrays = graph.variables, rows, graph.starts, graph.options
+    blocks, start = [], 0
+    for number in range(_pack(*arrays, owner, label, scratch, packed)):
+        size, end = scratch.item(3, number), scratch.item(4, number)
+        own, start = packed[start:end].copy(), end  # a view would keep all the others alive
+        entries = own[2 * size : 3 * size + 1], own[3 * size + 1 :]
+        blocks.append(Block(own[:size], own[size : 2 * size], *entries, graph.log_weights))
     return blocks
 
 
@@ -104,26 +103,38 @@ def _rematch(starts: Indices, options: Indices, variable: int, row: int, scratch
 
 
 @compiled_when_hot
-def _induce(
+def _pack(
+    variables: Indices,
+    rows: Indices,
     starts: Indices,
     options: Indices,
     owner: Indices,
     label: Indices,
-    component: int,
     scratch: Indices,
-    new_options: Indices,
+    packed: Indices,
 ) -> int:
-    """Write a component's variables and their entries, in new numbers, and give its size."""
-    members, new_starts, renumbered = scratch[0], scratch[1], scratch[2]
-    size = filled = new_starts[0] = 0
+    """Write the four arrays of each component of two or more, end to end, and count these blocks.
+    Their sizes go in `scratch[3]`, and their ends in `scratch[4]`."""
+    first, following, renumbered = scratch[0], scratch[1], scratch[2]
     for variable in range(len(label)):
-        if label[variable] == component:
-            members[size], renumbered[variable] = variable, size
-            size += 1
-    for position in range(size):
-        for entry in range(starts[members[position]], starts[members[position] + 1]):
-            if label[owner[options[entry]]] == component:
-                new_options[filled] = renumbered[owner[options[entry]]]
-                filled += 1
-        new_starts[position + 1] = filled
-    return size
+        first[variable] = FREE
+    for variable in range(len(label) - 1, -1, -1):
+        following[variable], first[label[variable]] = first[label[variable]], variable
+    count = end = 0
+    for component in range(len(label)):
+        size, variable = 0, first[component]
+        while variable != FREE:
+            renumbered[variable], size, variable = size, size + 1, following[variable]
+        if size < 2:
+            continue
+        variable, filled, packed[end + 2 * size] = first[component], 0, 0
+        for place in range(end, end + size):
+            packed[place], packed[place + size] = variables[variable], rows[variable]
+            for entry in range(starts[variable], starts[variable + 1]):
+                if label[owner[options[entry]]] == component:
+                    packed[end + 3 * size + 1 + filled] = renumbered[owner[options[entry]]]
+                    filled += 1
+            packed[place + 2 * size + 1], variable = filled, following[variable]
+        end += 3 * size + 1 + filled
+        scratch[3, count], scratch[4, count], count = size, end, count + 1
+    return count

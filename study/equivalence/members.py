@@ -12,6 +12,7 @@ from cyclex.study.equivalence.samplers import estimator
 from cyclex.study.equivalence.structure import Structure
 from cyclex.study.numerics.arrays import Floats, Indices
 from cyclex.study.numerics.matrices import square_matrix
+from cyclex.study.numerics.tiers import compiled_when_hot
 
 Seed = int | np.random.Generator | None
 
@@ -95,9 +96,9 @@ class EquivalenceClass:
         if member is None and not self.identified:
             raise ValueError("several members are left: pass one of members()")
         chosen = self._structure.member if member is None else self._checked(member)
-        weights = np.zeros(self._structure.matrix.shape)
-        values, places = self._edges(chosen)
-        weights[places] = values
+        matrix = self._structure.matrix
+        weights = np.zeros(matrix.shape)
+        _fill_weights(matrix.indptr, matrix.indices, matrix.data, chosen, weights)
         return weights
 
     def revert_cycle(self, member: Sequence[int] | Indices, cycle: Sequence[int]) -> Indices:
@@ -123,18 +124,11 @@ class EquivalenceClass:
 
     def _graph(self) -> nx.DiGraph:
         graph = nx.empty_graph(self.variables, nx.DiGraph)
-        effects, causes = self._edges(self._structure.member)[1]
-        graph.add_edges_from(zip(causes.tolist(), effects.tolist(), strict=True))
-        return graph
-
-    def _edges(self, member: Indices) -> tuple[Floats, tuple[Indices, Indices]]:
-        """A member's weights, and their places in `W`."""
         matrix = self._structure.matrix
-        lengths = matrix.indptr[1:] - matrix.indptr[:-1]
-        effects = member.argsort().repeat(lengths)
-        is_own = matrix.indices == effects
-        values = matrix.data / -matrix.data[is_own].repeat(lengths)
-        return values[~is_own], (effects[~is_own], matrix.indices[~is_own])
+        effects = self._structure.member.argsort().repeat(np.diff(matrix.indptr))
+        edges = zip(matrix.indices.tolist(), effects.tolist(), strict=True)
+        graph.add_edges_from((cause, effect) for cause, effect in edges if cause != effect)
+        return graph
 
     def _index(self, variable: int) -> int:
         if not 0 <= operator.index(variable) < self.variables:
@@ -149,6 +143,19 @@ class EquivalenceClass:
 
     def _holds(self, rows: Indices) -> bool:
         return all(row in self.rows_for(variable) for variable, row in enumerate(rows.tolist()))
+
+
+@compiled_when_hot
+def _fill_weights(
+    starts: Indices, columns: Indices, values: Floats, member: Indices, weights: Floats
+) -> None:
+    for effect in range(len(member)):
+        row, own = member[effect], 0.0
+        for entry in range(starts[row], starts[row + 1]):
+            own = values[entry] if columns[entry] == effect else own
+        for entry in range(starts[row], starts[row + 1]):
+            if columns[entry] != effect:
+                weights[effect, columns[entry]] = values[entry] / -own
 
 
 # These two are functions, not methods, to keep them out of the public API.

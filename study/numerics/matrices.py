@@ -3,10 +3,11 @@
 import operator
 from collections.abc import Iterable
 from copy import copy
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from cyclex.study.numerics.arrays import Floats
+from cyclex.study.numerics.arrays import Floats, Indices
 from scipy import sparse
 
 
@@ -18,17 +19,28 @@ def square_matrix(matrix: Any) -> sparse.csr_array:
         raise ValueError(f"expected a matrix of real numbers, not of {matrix.dtype}")
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.shape[0]:
         raise ValueError(f"expected a square matrix, not one of shape {matrix.shape}")
-    if isinstance(matrix, sparse.csr_array):  # SciPy's own copy would check it all again
-        rows = copy(matrix)
-        rows.data = matrix.data.astype(np.float64)
-        rows.indices, rows.indptr = matrix.indices.copy(), matrix.indptr.copy()
+    if isinstance(matrix, sparse.csr_array):
+        rows = unchecked(matrix.indptr.copy(), matrix.indices.copy(), matrix.data.astype(float))
     else:
         rows = sparse.csr_array(matrix, dtype=np.float64, copy=True)
     if not np.isfinite(rows.data).all():
         raise ValueError("the matrix holds NaN or infinite entries")
     rows.sum_duplicates()
-    rows.eliminate_zeros()
+    if not rows.data.all():
+        rows.eliminate_zeros()
     return rows
+
+
+def unchecked(starts: Indices, columns: Indices, values: Floats) -> sparse.csr_array:
+    """A square matrix on these very arrays. SciPy's checks are a tenth of a small oracle trial."""
+    matrix = copy(_empty(len(starts) - 1))
+    matrix.indptr, matrix.indices, matrix.data = starts, columns, values
+    return matrix
+
+
+@lru_cache(maxsize=64)
+def _empty(size: int) -> sparse.csr_array:
+    return sparse.csr_array((size, size))
 
 
 def sample_matrix(data: Any) -> Floats:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from cyclex.study.numerics.arrays import Floats, Indices
-from cyclex.study.numerics.matrices import square_matrix
+from cyclex.study.numerics.matrices import square_matrix, unchecked
 from cyclex.study.numerics.tiers import compiled_when_hot
 from scipy import sparse
 
@@ -25,12 +25,12 @@ class SparseRows(NamedTuple):
         return self.matrix().toarray()
 
     def matrix(self) -> sparse.csr_array:
-        return sparse.csr_array((self.values, self.columns, self.starts), shape=(self.size,) * 2)
+        return unchecked(*self)
 
     def shuffled(self, kept: Floats, rng: np.random.Generator) -> "SparseRows":
         """Multiply each row but for its diagonal by `kept`; then hide its place, sign and scale."""
         starts, columns, values = map(np.empty_like, self)
-        luck, order = rng.random((2, self.size)), np.arange(self.size)
+        luck, order = rng.random((2, len(kept))), np.arange(len(kept))
         filled = _shuffle(*self, kept, luck, order, starts, columns, values)
         return SparseRows(starts, columns[:filled], values[:filled])
 
@@ -47,7 +47,7 @@ def as_rows(matrix: Any) -> SparseRows:
 def identity_minus(weights: sparse.csr_array) -> SparseRows:
     """`I − W`, for a `W` with an empty diagonal."""
     diagonal = np.arange(weights.shape[0])
-    rows = np.concatenate((diagonal, diagonal.repeat(np.diff(weights.indptr))))
+    rows = np.concatenate((diagonal, diagonal.repeat(weights.indptr[1:] - weights.indptr[:-1])))
     columns = np.concatenate((diagonal, weights.indices))
     values = np.concatenate((np.ones(len(diagonal)), -weights.data))
     order = np.lexsort((columns, rows))

@@ -6,7 +6,7 @@ experiments on variables whose row is certain. The pruned ones know which entrie
 
 import numpy as np
 from cyclex.study.equivalence.members import structure
-from cyclex.study.numerics.arrays import Floats, Indices
+from cyclex.study.numerics.arrays import Floats, Indices, Mask
 from cyclex.study.numerics.tiers import compiled_when_hot
 from cyclex.study.policies.protocol import Policy, Situation
 
@@ -15,9 +15,8 @@ class MaxDegree(Policy):
     def scores(self, now: Situation) -> Floats:
         left = structure(now.candidates)
         revealed = np.fromiter(left.revealed, np.int64)
-        degrees, row_left = np.zeros(len(left.member)), np.ones(len(left.member), np.int64)
-        degrees[revealed], row_left[left.member[revealed]] = -np.inf, 0
-        _peel(left.support.starts, left.support.options, left.member, row_left, degrees)
+        degrees, is_taken = np.zeros(len(left.member)), np.zeros(len(left.member), bool)
+        _peel(left.support.starts, left.support.options, left.member, revealed, is_taken, degrees)
         return degrees
 
 
@@ -45,9 +44,16 @@ def _at_random(degrees: Floats, rng: np.random.Generator) -> Floats:
 
 @compiled_when_hot
 def _peel(
-    starts: Indices, options: Indices, member: Indices, row_left: Indices, degrees: Floats
+    starts: Indices,
+    options: Indices,
+    member: Indices,
+    revealed: Indices,
+    is_taken: Mask,
+    degrees: Floats,
 ) -> None:
     """Set each variable's number of rows, or −inf once it is peeled off with its row."""
+    for variable in revealed:
+        degrees[variable], is_taken[member[variable]] = -np.inf, True
     peeling = True
     while peeling:
         peeling = False
@@ -55,7 +61,7 @@ def _peel(
             if degrees[variable] >= 0:
                 degree = 0
                 for entry in range(starts[variable], starts[variable + 1]):
-                    degree += row_left[options[entry]]
+                    degree += not is_taken[options[entry]]
                 degrees[variable] = degree
                 if degree == 1:
-                    degrees[variable], row_left[member[variable]], peeling = -np.inf, 0, True
+                    degrees[variable], is_taken[member[variable]], peeling = -np.inf, True, True

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from cyclex.study.numerics.arrays import Floats, Indices
 from cyclex.study.numerics.matching import FREE, strong_components
+from cyclex.study.numerics.matrices import unchecked
 from cyclex.study.numerics.weight_laws import WeightLaw
 from cyclex.study.world.graphs import Graph
 from cyclex.study.world.shapes import FAMILIES, EdgeShapes
@@ -117,7 +118,7 @@ def random_model(
             singular = singular or (linear and _is_singular(loops))
         if not singular:
             break
-    weights = sparse.csr_array((values, causes, starts), shape=(graph.nodes,) * 2)
+    weights = unchecked(starts, causes, values)
     family = FAMILIES.get(mechanism)
     shapes = EdgeShapes.draw(family, len(causes), rng) if family else None
     return Model(weights, linear, singular, shapes)
