@@ -14,6 +14,8 @@ from cyclex.study.numerics.arrays import Floats
 _NINES = re.compile(r"-?9{2,}[0789]?(\.9+)?")
 _FEWEST_OTHER_VALUES = 3
 _WIDE_GAP = 20
+_MOST_CODES = 3  # at each end of a column
+_SPIKE = 5  # times as frequent as the median value
 
 
 def without_codes(table: Table, codes: Sequence[str], keep: str | None = None) -> Table:
@@ -32,24 +34,40 @@ def without_codes(table: Table, codes: Sequence[str], keep: str | None = None) -
 
 
 def missing_codes(values: Floats, usual: Floats | None = None) -> dict[int, float]:
-    """By column, a value that repeats or is all nines, and lies further off than the rest spans.
+    """By column, a value that repeats or is all nines, and lies far from the rest.
 
     `usual` has other samples of the same variables, by which even a single row can be judged.
     """
     codes = {}
     pooled = values if usual is None else np.vstack([values, usual])
     for position, (own, column) in enumerate(zip(values.T, pooled.T, strict=True)):
-        for code in {own.min(), own.max()}:
-            rest, is_nines = column[column != code], _NINES.fullmatch(f"{code:.15g}")
+        levels, counts = np.unique(column, return_counts=True)
+        ends = {*levels[:_MOST_CODES], *levels[-_MOST_CODES:]}
+        spikes = ends.intersection(levels[counts >= _SPIKE * np.median(counts)])
+        for code in sorted({own.min(), own.max()}):
+            is_nines = bool(_NINES.fullmatch(f"{code:.15g}"))
             # A variable that is held moves others too, but never twice to the same value.
-            if not len(rest) or not (is_nines or (own == code).sum() > 1):
+            if not (is_nines or (own == code).sum() > 1):
                 continue
-            gap, span = max(code / 2 - rest.max() / 2, rest.min() / 2 - code / 2), np.ptp(rest / 2)
-            if gap > span and (different := len(np.unique(rest))) >= _FEWEST_OTHER_VALUES:
-                is_continuous = 2 * different > len(rest)
-                if is_nines or gap / _WIDE_GAP > span or (is_continuous and usual is None):
-                    codes[position] = float(code)
+            # A second code must not hide the first.
+            rest = column[~np.isin(column, [code, *(spikes - {0})])]
+            if _stands_apart(code, rest, is_nines, code in spikes, is_observed=usual is None):
+                codes[position] = float(code)
     return codes
+
+
+def _stands_apart(
+    code: float, rest: Floats, is_nines: bool, is_spike: bool, is_observed: bool
+) -> bool:
+    if not len(rest):
+        return False
+    gap, span = max(code / 2 - rest.max() / 2, rest.min() / 2 - code / 2), np.ptp(rest / 2)
+    if (different := len(np.unique(rest))) < _FEWEST_OTHER_VALUES:
+        return is_nines and code < 0 and gap > span
+    is_continuous = 2 * different > len(rest)
+    if is_continuous and is_spike and code:  # values that were cut off leave no gap at all
+        return bool(gap > span / _WIDE_GAP)
+    return gap > span and (is_nines or gap / _WIDE_GAP > span or (is_continuous and is_observed))
 
 
 def code_warnings(

@@ -23,7 +23,7 @@ CONTROL = re.compile(
 )
 HEADING = re.compile(
     r"((condition|cond|intervention|intervened|interv|int|perturbation|perturbed|pert|regime"
-    r"|experiment|expind|environment|env|context|target|knockout)s?[-_. ]?){1,2}"
+    r"|experiment|expind|environment|env|context|target|knockout|do|dataset|setting)s?[-_. ]?){1,2}"
     r"(id|index|idx|ind|no|nr|number|label|code|node|variable|var)?",
     re.IGNORECASE,
 )
@@ -108,10 +108,12 @@ def split_by_condition(
 def _naming_advice(unknown: list[str], controls: list[str], variables: list[str]) -> str:
     flags = " ".join(f"--label {quote(f'{value}=NAME')}" for value in unknown[:3])
     advice = f"Give each one's targets, as in {flags}, with no NAME to leave its rows out"
-    numbers = sorted(int(value) for value in unknown if re.fullmatch("[1-9][0-9]{0,5}", value))
-    if controls == ["0"] and len(numbers) == len(unknown) and numbers[-1] <= len(variables):
-        flags = " ".join(f"--label {quote(f'{k}={variables[k - 1]}')}" for k in numbers)
-        advice += f". If they count the variables from 1, that is: {flags}"
+    numbers = sorted(int(value) for value in unknown if re.fullmatch("0|[1-9][0-9]{0,5}", value))
+    start = int(controls[0]) + 1 if controls in (["0"], ["-1"]) else None
+    counted = {} if start is None else dict(enumerate(variables, start))
+    if len(numbers) == len(unknown) and counted.keys() >= set(numbers):
+        flags = " ".join(f"--label {quote(f'{k}={counted[k]}')}" for k in numbers)
+        advice += f". If they count the variables from {start}, that is: {flags}"
     return (
         f"values that name no variable: {listed(list(map(repr, unknown)))}"
         f"{nearest(unknown[0], variables)}. {advice}"

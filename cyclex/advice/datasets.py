@@ -12,6 +12,7 @@ from cyclex.advice.codes import code_warnings, missing_codes, without_codes
 from cyclex.advice.conditions import Labels, condition_column, pooling_warnings, split_by_condition
 from cyclex.advice.names import Names, listed, natural_order, resolve
 from cyclex.advice.outliers import outlier_warnings
+from cyclex.advice.roles import with_index
 from cyclex.advice.samples import (
     ENOUGH_TO_JUDGE,
     chosen_variables,
@@ -21,7 +22,8 @@ from cyclex.advice.samples import (
 )
 from cyclex.advice.scales import binary_warnings
 from cyclex.advice.shapes import long_form, refuse_covariances
-from cyclex.readers.tables import Table, read_table, split_sheet
+from cyclex.readers.sources import split_sheet
+from cyclex.readers.tables import Table, read_table
 from cyclex.readers.text import Notify
 from cyclex.study.ica.protocol import Targets
 from cyclex.study.numerics.arrays import Floats
@@ -30,6 +32,7 @@ Experiments = Mapping[Any, Any] | Iterable[tuple[Names, Any]]
 
 _SPARE_COLUMNS = 20  # for an index, a condition, and the titles of a transposed table
 _FEWEST_TO_LOOK_TRANSPOSED = 20
+_CHANCE_SQUARE = 3  # so few replicates can look like a covariance matrix
 _USUAL_ROWS = 100  # of the observations, against which an experiment's values are judged
 
 
@@ -67,7 +70,7 @@ def read_datasets(
     spare = _SPARE_COLUMNS + str(exclude).count(",")
     early = partial(check_shape, spare=spare) if columns is None else None
     table = read_table(observed, label, notes.append, transpose=transpose, check_shape=early)
-    refuse_covariances(table)
+    refuse_covariances(table := with_index(table))
     condition = condition_column(table, condition, control, labels)
     is_many = isinstance(missing, Iterable) and not isinstance(missing, str)
     codes = list(map(str, missing if is_many else [missing]))
@@ -173,7 +176,7 @@ def _experiment_table(
     source: Any, targets: list[str], observed: Table, transpose: bool, notify: Notify
 ) -> Table:
     table = read_table(source, f"the experiment on {listed(targets)}", notify, transpose=transpose)
-    if len(table.places) > 2:
+    if len(table.places) > _CHANCE_SQUARE:
         refuse_covariances(table)
     if not (table.named and observed.named):
         if table.named or len(table.columns) != len(observed.columns):

@@ -22,6 +22,7 @@ from cyclex.study.numerics.arrays import Floats
 ENOUGH_TO_JUDGE = 10  # in fewer rows, equal values and wide gaps come by chance
 _MOST_FAULTS_SHOWN = 12
 _MOST_WORDS_FOR_GAPS = 3
+_MOST_NUMBERINGS = 3  # more such columns are measurements
 
 
 @dataclass(frozen=True)
@@ -68,10 +69,10 @@ def _check_numbered_conditions(table: Table, names: list[str], notify: Notify) -
                 "value's targets with --label VALUE=NAME. If it is a variable, list it with the "
                 "others in --columns"
             )
-        if len(numbered) == 1:
+        if len(numbered) <= _MOST_NUMBERINGS:
             notify(
                 f"{table.label}: {name!r} ({values}) was taken for a variable. If it numbers the "
-                f"conditions, give {flags}"
+                f"conditions, give {flags}; if plates or replicates, --exclude {quote(name)}"
             )
 
 

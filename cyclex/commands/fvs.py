@@ -62,18 +62,25 @@ def fvs(
     with heartbeat(f"reading {graph}") as status:
         request = Request(str(graph), notify, source, target, weight, format, header)
         network = requested_graph(request)
-        extent = f"{len(network):,} vertices, {network.number_of_edges():,} edges"
+        names, ends = network.names, (network.sources, network.targets)
+        extent = f"{len(names):,} vertices, {len(network.sources):,} edges"
         status(f"reducing {extent} (the first run also compiles the solver)")
+        from scipy import sparse
+
         from cyclex.study.fvs import minimum_fvs
+        from cyclex.study.fvs.numbering import vertex_costs
 
         def show_bounds(lower: float, upper: float) -> None:
             status(f"the minimum is from {lower:,.10g} to {upper:,.10g}")
 
-        found = minimum_fvs(network, time_limit, costs=prices, progress=show_bounds)
-    if prices and len(prices) < len(network):
-        notify(f"{len(network) - len(prices):,} of the vertices have no stated cost, and cost 1")
+        shape = len(names), len(names)
+        matrix = sparse.coo_array(([1] * len(ends[0]), ends), shape=shape) if names else []
+        each = vertex_costs(prices, names) if prices else None
+        found = minimum_fvs(matrix, time_limit, costs=each, progress=show_bounds)
+    if prices and len(prices) < len(names):
+        notify(f"{len(names) - len(prices):,} of the vertices have no stated cost, and cost 1")
     members = set(found.vertices)
-    vertices = [vertex for vertex in network if vertex in members]
+    vertices = [name for number, name in enumerate(names) if number in members]
     if as_json:
         answer = {"size": found.size, "lower_bound": found.lower_bound, "optimal": found.optimal}
         cost = {"cost": found.cost} if prices else {}

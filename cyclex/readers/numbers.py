@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -44,6 +44,13 @@ class Unreadable:
     reason: str
     position: int | None = None
     cells: Sequence[str] = field(default=(), compare=False, repr=False)
+
+    def __getitem__(self, positions: Iterable[int]) -> "Floats | Unreadable":
+        return parse_columns([[self.cells[k] for k in positions]])[0] if self.cells else self
+
+
+def finite(values: Floats) -> Floats:
+    return np.where(np.isfinite(values), values, np.nan)
 
 
 def is_number(cell: str) -> bool:
@@ -108,7 +115,7 @@ def _readings(cells: Sequence[str]) -> dict[str, Floats]:
         if values is None:
             values = _cell_by_cell(cells, mark)
         if values is not None:
-            readings[mark] = np.where(np.isfinite(values), values, np.nan)
+            readings[mark] = finite(values)
             if "," not in joined and "." not in joined:
                 return dict.fromkeys(".,", readings[mark])
     if len(readings) == 2 and np.array_equal(readings["."], readings[","], equal_nan=True):

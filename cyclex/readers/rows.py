@@ -12,7 +12,7 @@ from cyclex.readers.files import check_cells
 
 WHITESPACE = " "
 SEPARATORS = "\t;,|"  # in a tie the first wins, since commas may be decimal marks
-_SAMPLED_LINES = 300
+SAMPLED_ROWS = 1000
 MOST_STRINGS = 50_000_000  # each takes about 60 bytes as a string
 _WORD = re.compile(r""""((?:[^"]|"")*)"(?!\S)|'([^']*)'(?!\S)|(\S+)""")
 _MARKDOWN_RULE = re.compile(r"(?=.*--)[-|:+ ]+")
@@ -48,7 +48,7 @@ def split_rows(text: str, label: str, separator: str = "") -> tuple[list[Row], s
     if hint := re.fullmatch(r'"?sep=([^"])"?\s*', lines[0], re.IGNORECASE):  # Excel's convention
         lines[0], separator = "", hint[1]
     elif not separator:
-        separator = _separator(list(islice(filter(str.strip, lines), _SAMPLED_LINES)))
+        separator = _separator(list(islice(filter(str.strip, lines), SAMPLED_ROWS)))
     if separator == "|":
         lines = ["" if _MARKDOWN_RULE.fullmatch(line) else line for line in lines]
     if separator == WHITESPACE:

@@ -6,6 +6,7 @@ import re
 import networkx as nx
 
 from cyclex.readers.files import FilePath
+from cyclex.readers.graphs.digraph import Digraph
 from cyclex.readers.graphs.formats import parse_file
 from cyclex.readers.graphs.request import ColumnChoice, Request
 from cyclex.readers.graphs.vertices import note_doubtful_names
@@ -30,21 +31,21 @@ def read_graph(
     is told how the file was read.
     """
     choices = source, target, weight, format, header
+    request = Request(str(path), lambda note: notify(_with_keys(note)), *choices)
     try:
-        return requested_graph(Request(str(path), lambda note: notify(_with_keys(note)), *choices))
+        return requested_graph(request).to_networkx()
     except ValueError as error:
         raise ValueError(_with_keys(str(error))) from None
 
 
-def requested_graph(request: Request) -> nx.DiGraph:
-    was_collecting = gc.isenabled()
+def requested_graph(request: Request) -> Digraph:
+    restore = gc.enable if gc.isenabled() else gc.disable
     gc.disable()  # or most of the time goes to searching millions of new rows for garbage
     try:
-        note_doubtful_names(graph := parse_file(request), request)
+        note_doubtful_names((graph := parse_file(request)).names, request)
         return graph
     finally:
-        if was_collecting:
-            gc.enable()
+        restore()
 
 
 def _with_keys(message: str) -> str:

@@ -8,8 +8,8 @@ from itertools import islice
 
 from cyclex.readers.graphs.marks import is_mark
 from cyclex.readers.numbers import adornment, is_number
+from cyclex.readers.rows import SAMPLED_ROWS
 
-SAMPLED_ROWS = 1000
 JUDGED_ROWS = 30_000  # enough to tell what a column is; every line is then checked against that
 _SIGNS = dict.fromkeys(("+", "+-", "?", "true", "yes"), 1.0) | {"-": -1.0, "false": 0.0, "no": 0.0}
 _RELATION = re.compile(
@@ -59,7 +59,7 @@ def could_be_vertices(cells: Collection[str]) -> bool:
     """Not so kinds of link, or measurements."""
     values = [number(cell) for cell in islice(cells, SAMPLED_ROWS)]
     are_measured = None not in values and any(value % 1 for value in values if value)
-    return bool(cells) and not are_measured and not are_relations(cells)
+    return bool(cells) and not (are_measured or are_relations(cells) or "~" in cells)
 
 
 def counts_up(cells: list[str]) -> bool:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import KeysView
 from functools import cache
-from itertools import chain, filterfalse, product
+from itertools import chain, product
 
 from cyclex.readers.graphs.cells import are_flags, are_numbers, could_be_vertices, counts_up
 from cyclex.readers.graphs.headers import SOURCE_WORDS, TARGET_WORDS, called, word
@@ -13,7 +13,7 @@ from cyclex.readers.rows import Row
 Pair = tuple[int, int]
 
 _INDEX_WORDS = re.compile(r"(edge|row|su)?(id|index|idx|no|nr)|row|edge")
-_NONZERO = re.compile(r"-?[0.]*[1-9][0-9]*(\.[0-9]+)?")
+_NO_PLAIN_NUMBER = re.compile(r"\0(?!-?[0.]*+[1-9][0-9]*+(?:\.[0-9]++)?(?![^\0]))([^\0]+)")
 _MOST_COMPARED = 30
 
 
@@ -21,9 +21,10 @@ class EdgeTable:
     def __init__(self, header: Row | None, rows: list[Row]) -> None:
         self.headings, self.rows = header.cells if header else [], rows
         self.width = max([len(self.headings), *(len(cells) for _, cells in rows)])
-        self.values, self.words = cache(self._values), cache(self._words)
+        self.cells, self.values = cache(self._cells), cache(self._values)
+        self.words = cache(self._words)
 
-    def cells(self, column: int) -> list[str]:
+    def _cells(self, column: int) -> list[str]:
         return [cells[column] if column < len(cells) else "" for _, cells in self.rows]
 
     def _values(self, column: int) -> KeysView[str]:
@@ -31,7 +32,7 @@ class EdgeTable:
 
     def _words(self, column: int) -> set[str]:
         """The cells but for plain numbers other than 0, which need no closer look."""
-        return set(filterfalse(_NONZERO.fullmatch, self.cells(column))) - {""}
+        return set(_NO_PLAIN_NUMBER.findall("\0" + "\0".join(self.cells(column))))
 
     def links(self, pair: Pair) -> bool:
         """Whether two columns have a name in common, as sources and targets nearly always do."""
@@ -98,6 +99,7 @@ def _candidates(table: EdgeTable, asked: list[list[int]], request: Request) -> l
 
 def _likeliest(table: EdgeTable, pairs: list[Pair]) -> list[Pair]:
     pairs = list(filter(table.links, pairs)) or pairs
+    pairs = [(s, t) for s, t in pairs if s < t or table.word(s) != table.word(t)] or pairs
     return pairs[:1] if all(_renames(table, pairs[0], pair) for pair in pairs[1:]) else pairs
 
 

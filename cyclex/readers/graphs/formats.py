@@ -1,13 +1,11 @@
 """Which format a graph file has: the one that is asked for, that it declares, or its suffix's."""
 
 import re
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-import networkx as nx
-
 from cyclex.readers.graphs import neighbours
+from cyclex.readers.graphs.digraph import Digraph
 from cyclex.readers.graphs.edge_lists import parse_edge_list
 from cyclex.readers.graphs.grids import as_text
 from cyclex.readers.graphs.lines import split_lines
@@ -23,7 +21,7 @@ _OF_LINES = {
     "sif": neighbours.parse_sif,
     "adjlist": neighbours.parse_adjacency_list,
 }
-_OF_TEXT: dict[str, Callable[[str, Request], nx.DiGraph]] = {
+_OF_TEXT = {
     "pace": neighbours.parse_pace,
     "mtx": parse_matrix_market,
     "tetrad": neighbours.parse_tetrad,
@@ -45,7 +43,10 @@ _DECLARATIONS = {
     "DOT (.dot)": r'^ *(strict +)?(di)?graph( +("[^"\n]*"|\w+))?\s*\{',
     "gml": r'^ *(\w+ +("[^"\n]*"|[\d.]+) +)*graph\s*\[(\s|\w+\s)',
     "DAGitty": r"\A\s*(dag|pdag|mag|pag)\s*\{",
-    _LAVAAN: r"^[ \t]*[\w.]+( *\+ *[\w.]+)* *[=<~]?~ *[-\w.]+ *([+*:;#(']|$)",
+    _LAVAAN: r"^[ \t]*[\w.]+( *\+ *[\w.]+)* *[=<~]?~ *[-\w.]+ *([+*:;#(']|$)|^\W*term\W+op\b",
+    "tigramite's printed summary": r"^ *Variable .* has \d+ (link|parent)\(s\):",
+    "pcalg's printed edge list": r"^Edge List:\s+Undirected Edges:",
+    "pcalg's CPDAG, whose mutual entries are undirected,": r"^Adjacency Matrix .* type .cpdag",
     "JSON": r'\A\s*(\{\s*"|\[\s*[\[{])',
     "Pajek": r"^\*(vertices|network)\s",
     "BoolNet": r"^targets *, *factors\b",
@@ -64,9 +65,9 @@ _DECLARATIONS = {
 _DECLARED_WITHIN = 5000
 
 
-def parse_file(request: Request) -> nx.DiGraph:
-    text, is_square_array = as_text(request)
-    name = _asked_for(request) or ("matrix" if is_square_array else _declared(text, request))
+def parse_file(request: Request) -> Digraph:
+    text = as_text(request)
+    name = _asked_for(request) or _declared(text, request)
     has_choices = (request.source, request.target, request.weight) != (None, None, None)
     if has_choices and name in (*_OF_TEXT, "sif", "adjlist"):
         raise request.refusal(f"the format {name} has no columns to choose. Leave those flags out")
@@ -98,5 +99,5 @@ def _declared(text: str, request: Request) -> str | None:
         other = "parameterEstimates(fit) as CSV" if name == _LAVAAN else "an edge list or GraphML"
         raise request.refusal(f"{name} is not read. Export {other}")
     if request.names_columns and name in (None, "sif", "adjlist"):
-        return "matrix" if str(request.source) in ("rows", "columns") else "edges"
+        return "edges"
     return name or ("pace" if neighbours.is_pace(text) else None)

@@ -5,9 +5,11 @@ import io
 import re
 from typing import Any
 
-import numpy as np
+import pandas as pd
 
 from cyclex.readers.files import MIB, check_cells
+from cyclex.readers.graphs.cells import is_word
+from cyclex.readers.graphs.marks import is_mark
 from cyclex.readers.graphs.request import Request
 from cyclex.readers.numbers import UNSTORED
 from cyclex.readers.rows import MOST_STRINGS, Row
@@ -16,43 +18,41 @@ from cyclex.readers.sources import load
 _MOST_BYTES = 256 * MIB
 # As NumPy, PyTorch or Python prints it.
 _PRINTED = re.compile(r"\s*(?:[\w.]+\()?\[((?:\s*+\[[^][]*\],?)++)\s*\](?:(?:,[^][]*)?\))?\s*")
+_PRINTED_CELL = re.compile(r"""'([^']*)'|"([^"]*)"|([^\s,]+)""")
+_R_MARGIN = re.compile(r"\[,?(\d+),?\]")  # R prints [,1] above a column and [1,] beside a row
 
 
-def as_text(request: Request) -> tuple[str, bool]:
-    """The text, and whether it is a square array of numbers, which can only be a matrix."""
+def as_text(request: Request) -> str:
     content = load(request.label, request.notify, lambda rows: len(rows[-1].cells) > 1, _MOST_BYTES)
     if isinstance(content, list):
-        return _from_sheet(content, request), False
-    if isinstance(content, str):
-        if not (printed := _PRINTED.fullmatch(content)):
-            return content, False
-        content = _from_printed(printed[1], request)
-    import pandas as pd
+        return _from_sheet(content, request)
+    if not isinstance(content, str):
+        return _from_array(content, request)
+    if not (printed := _PRINTED.fullmatch(content)):
+        return _R_MARGIN.sub(r"\1", content) if "[1,] " in content else content
+    lists = re.findall(r"\[(.*?)\]", printed[1], re.DOTALL)
+    rows = [list(map("".join, _PRINTED_CELL.findall(cells))) for cells in lists]
+    if len(set(map(len, rows))) > 1 or "..." in content:
+        raise request.refusal("this printed array is ragged or cut short. Save it with numpy.save")
+    return _from_array(rows, request)
 
-    frame = pd.DataFrame(content)
+
+def _from_array(array: Any, request: Request) -> str:
+    """A bare array has no header, so it is given the one that says what its shape means."""
+    frame = pd.DataFrame(array)
     check_cells(frame.size, request.label, MOST_STRINGS)
-    is_bare, (length, width) = isinstance(frame.columns, pd.RangeIndex), frame.shape
-    is_square = is_bare and length == width and not frame.to_numpy().dtype.hasobject
-    if is_bare and not (is_square or width in (2, 3) or request.settled):
+    if not isinstance(frame.columns, pd.RangeIndex) or frame.empty:
+        return frame.to_csv(index=frame.index.dtype.kind != "i")
+    has_names = any(isinstance(c, str) and is_word(c) and not is_mark(c) for c in frame[0])
+    is_listed = has_names or request.format == "edges" or request.names_columns
+    if len(frame) == frame.shape[1] and not is_listed:
+        return frame.to_csv(na_rep="nan")
+    if frame.shape[1] not in (2, 3) and not request.settled:
         raise request.refusal(
             f"an array of shape {frame.shape} is neither square nor a source, a target and perhaps "
             "a weight in each row. If each column is an edge, save it transposed"
         )
-    text = frame.to_csv(header=not is_bare, index=frame.index.dtype.kind != "i")
-    return text, is_square and not request.names_columns
-
-
-def _from_printed(lists: str, request: Request) -> Any:
-    cell = r"""'([^']*)'|"([^"]*)"|([^\s,]+)"""
-    rows = [
-        list(map("".join, re.findall(cell, row))) for row in re.findall(r"\[(.*?)\]", lists, re.S)
-    ]
-    if len(set(map(len, rows))) > 1 or "..." in lists:
-        raise request.refusal("this printed array is ragged or cut short. Save it with numpy.save")
-    try:
-        return np.array(rows, float) if len(rows) == len(rows[0]) else rows
-    except ValueError:
-        return rows
+    return frame.to_csv(header=not has_names and [f"V{k + 1}" for k in frame], index=False)
 
 
 def _from_sheet(rows: list[Row], request: Request) -> str:

@@ -5,12 +5,12 @@ from collections import Counter
 from itertools import chain
 from string import digits
 
-from cyclex.readers.graphs.cells import SAMPLED_ROWS, are_numbers, counts_up, is_word, number
+from cyclex.readers.graphs.cells import are_numbers, counts_up, is_word, number
 from cyclex.readers.graphs.lines import Lines
 from cyclex.readers.graphs.marks import is_mark
 from cyclex.readers.graphs.request import Request
 from cyclex.readers.numbers import is_missing
-from cyclex.readers.rows import WHITESPACE, Row, split_rows
+from cyclex.readers.rows import SAMPLED_ROWS, WHITESPACE, Row, split_rows
 
 _THING = "(node|vertex|gene|protein|variable|var|neuron|entity|interactor|participant)"
 _TAIL = rf"s?{_THING}?(id|name|symbol|label)?"
@@ -29,6 +29,7 @@ TARGET_WORDS = (
 WEIGHT_WORDS = r"(edge)?weights?|w|value|edge|isedge|sign|strength|coef(ficient)?"
 _PLACEHOLDERS = re.compile(r"(v|x|var|col|column|field)[01] \1[12]|u v|i j")
 _LONGEST_PREAMBLE = 20
+_TAKEN_AS_HEADER = "was read as a header. If it is an edge, give --no-header"
 
 
 def word(cell: str) -> str:
@@ -55,7 +56,8 @@ def split_header(lines: Lines, request: Request) -> tuple[Row | None, list[Row]]
         return _commented_header(lines, request), rows
     if at:
         request.note(f"skipped what stands above the header, from {rows[0]}")
-    header = rows[at]
+    if (header := rows[at]).cell(0) == header.cell(1) != "" and not request.header:
+        request.note(f"{header} {_TAKEN_AS_HEADER}")
     below = [row for row in rows[at + 1 :] if row.cells != header.cells]  # joined files repeat it
     if _has_row_names(header, below):
         header = Row(header.number, ["", *header.cells])
@@ -78,7 +80,7 @@ def _header_position(lines: Lines, request: Request) -> int | None:
             if request.header or _is_framed(row, below, lines) or _is_worded(row, below, rows):
                 return at
     if first and not lines.had_arrows and _stands_apart(first, rows, request):
-        request.note(f"{first} was read as a header. If it is an edge, give --no-header")
+        request.note(f"{first} {_TAKEN_AS_HEADER}")
         return rows.index(first)
     return None
 

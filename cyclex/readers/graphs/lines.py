@@ -5,10 +5,10 @@ from contextlib import suppress
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from cyclex.readers.graphs.cells import SAMPLED_ROWS, are_relations, is_word, strength
+from cyclex.readers.graphs.cells import are_relations, is_word, strength
 from cyclex.readers.graphs.marks import FORWARD, is_mark
 from cyclex.readers.graphs.request import Request
-from cyclex.readers.rows import SEPARATORS, WHITESPACE, Row, split_rows
+from cyclex.readers.rows import SAMPLED_ROWS, SEPARATORS, WHITESPACE, Row, split_rows
 
 TOTAL = re.compile(r"(grand )?totals?:?|sum", re.IGNORECASE)
 _COMMENT = re.compile(r"""^[ \t]*[#%].*| [#%][ \t][^"\n]*$""", re.MULTILINE)

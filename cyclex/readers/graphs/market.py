@@ -3,15 +3,14 @@
 import io
 import re
 
-import networkx as nx
-
+from cyclex.readers.graphs.digraph import Digraph
 from cyclex.readers.graphs.edge_lists import parse_edge_list
 from cyclex.readers.graphs.lines import split_lines
 from cyclex.readers.graphs.request import Request
-from cyclex.readers.graphs.vertices import digraph, numbered
+from cyclex.readers.graphs.vertices import numbered
 
 
-def parse_matrix_market(text: str, request: Request) -> nx.DiGraph:
+def parse_matrix_market(text: str, request: Request) -> Digraph:
     from scipy import sparse
     from scipy.io import mmread
 
@@ -38,4 +37,4 @@ def parse_matrix_market(text: str, request: Request) -> nx.DiGraph:
         raise request.refusal(f"it is not valid Matrix Market: {error}") from None
     pairs = [(names[u], names[v]) for u, v in zip(matrix.row, matrix.col, strict=True)]
     edges = (pair for pair, value in zip(pairs, matrix.data, strict=True) if value)
-    return digraph([*(name for pair in pairs for name in pair), *names], edges)
+    return Digraph([*(name for pair in pairs for name in pair), *names], edges)

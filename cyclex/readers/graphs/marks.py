@@ -1,16 +1,16 @@
 """Marks that say which way a link runs: arrows, as Tetrad and tigramite draw them, and lavaan's."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
+from cyclex.readers.graphs.digraph import Edge
 from cyclex.readers.graphs.request import Request
 from cyclex.readers.rows import Row
 
-Edge = tuple[str, str]
-
 FORWARD = frozenset({"->", "-->", "--->", "→", "=>", "-|", "--|", "⊣", "=~"})
 BACKWARD = frozenset({"<-", "<--", "<---", "←", "|-", "|--", "~", "<~"})
-NO_EFFECT = frozenset({"~~", "~1", "~*~", ":=", "=="})  # covariances, intercepts and definitions
+DEFINING = frozenset({":=", "==", "|"})  # parameters and thresholds, which are no variables
+NO_EFFECT = DEFINING | {"~~", "~1", "~*~"}  # covariances, intercepts and scales
 _OPEN = re.compile(r"[<ox+*|]?-[-?]*>|[<ox*][-?]*-[-+ox*|]|[<ox]?--+[ox]?|[<ox]\?[>ox]|<=>|[↔⇄⇌]")
 
 
@@ -18,15 +18,16 @@ def is_mark(cell: str) -> bool:
     return cell in FORWARD or cell in BACKWARD or cell in NO_EFFECT or bool(_OPEN.fullmatch(cell))
 
 
-def oriented(links: Iterable[tuple[Row, Sequence[str]]], request: Request) -> list[Edge]:
-    """From each row's `left mark right`. A word in place of the mark runs from left to right."""
-    edges, others = [], []
-    for row, (left, mark, right) in links:
+def oriented(links: Iterable[tuple[Row, str, str, str]], request: Request) -> list[Edge]:
+    """From each row's `left mark right`. Among forward arrows, a word is one too."""
+    edges, others, links = [], [], list(links)
+    is_plain = (BACKWARD | NO_EFFECT | {""}).isdisjoint(mark for _, _, mark, _ in links)
+    for row, left, mark, right in links:
         if mark in NO_EFFECT:
             others.append(row)
         elif mark in BACKWARD:
             edges.append((right, left))
-        elif mark in FORWARD or not is_mark(mark):
+        elif mark in FORWARD or (is_plain and not is_mark(mark)):
             edges.append((left, right))
         else:
             raise request.refusal(

@@ -6,11 +6,8 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from xml.etree.ElementTree import Element, ParseError, SubElement, fromstring
 
-import networkx as nx
-
-from cyclex.readers.graphs.marks import Edge
+from cyclex.readers.graphs.digraph import Digraph, Edge
 from cyclex.readers.graphs.request import Request
-from cyclex.readers.graphs.vertices import digraph
 
 _OTHER_ROOTS = {"graph": "XGMML", "pathway": "KGML or GPML", "sbml": "SBML", "rdf": "RDF or BioPAX"}
 _GML_ENTRY = re.compile(r'#.*|(\])|([^\s\[\]"]++)\s*+(\[|"[^"]*"|[^\s\[\]"]+)|(\S)')
@@ -18,7 +15,7 @@ _LABELS = ("label", "name")
 _DIRECTIONS = ("directed", "undirected", "mutual")
 
 
-def parse_gml(text: str, request: Request) -> nx.DiGraph:
+def parse_gml(text: str, request: Request) -> Digraph:
     lists = [root := Element("gml")]  # those that are open
     for closing, key, value, stray in _GML_ENTRY.findall(text):
         if stray or (closing and lists.pop() is root):
@@ -41,7 +38,7 @@ def parse_gml(text: str, request: Request) -> nx.DiGraph:
     return _labelled(ids, ends, ([node.get(key, "") for node in nodes] for key in _LABELS))
 
 
-def parse_xml(text: str, request: Request) -> nx.DiGraph:
+def parse_xml(text: str, request: Request) -> Digraph:
     root = _root(text, request)
     graphs = root.findall("graph")
     if not graphs or graphs[0].find(".//hyperedge") is not None:
@@ -52,18 +49,14 @@ def parse_xml(text: str, request: Request) -> nx.DiGraph:
     if any(inner.tag == "node" for node in nodes for inner in node.iterfind("*/*")):
         request.note("nested graphs were read as part of the whole, and their groups as vertices")
     ids, ends = _ids_and_ends(nodes, edges, request)
-    directions = dict(_directions(graphs[0]))
-    if undirected := sum(
-        way not in ("directed", "mutual", "true", "1") for way in directions.values()
-    ):
+    ways = dict(_directions(graphs[0]))
+    if undirected := sum(way not in ("directed", "mutual", "true", "1") for way in ways.values()):
         key = "edgedefault" if root.tag == "graphml" else "defaultedgetype"
         raise request.refusal(
             f"it holds {undirected:,} undirected edge(s). If they do run from source to target, "
             f'declare {key}="directed" in it, and nothing else on the edges'
         )
-    ends += [
-        (v, u) for edge, (u, v) in zip(edges, ends, strict=True) if directions.get(edge) == "mutual"
-    ]
+    ends += [(v, u) for edge, (u, v) in zip(edges, ends, strict=True) if ways.get(edge) == "mutual"]
     # igraph, yEd and Gephi number their vertices and keep the names apart.
     keys = _LABELS if all(re.fullmatch(r"n?\d+(::n\d+)*", id) for id in ids) else ()
     return _labelled(ids, ends, (list(_labels(root, nodes, key)) for key in keys))
@@ -79,12 +72,12 @@ def _ids_and_ends(
     return ids, ends
 
 
-def _labelled(ids: list[str], ends: list[Edge], labellings: Iterable[list[str]]) -> nx.DiGraph:
+def _labelled(ids: list[str], ends: list[Edge], labellings: Iterable[list[str]]) -> Digraph:
     """Named by the first labelling that gives each vertex a name of its own, else by the ids."""
-    graph = digraph(ids, ends)
+    graph = Digraph(ids, ends)
     for labels in labellings:
-        if len(set(labels) - {""}) == len(graph):
-            return nx.relabel_nodes(graph, dict(zip(ids, labels, strict=True)))
+        if len(set(labels) - {""}) == len(graph.names):
+            return graph.renamed(dict(zip(ids, labels, strict=True)))
     return graph
 
 

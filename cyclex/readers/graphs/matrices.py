@@ -4,21 +4,19 @@ from collections.abc import Container, Iterable, Iterator
 from string import digits
 from typing import NamedTuple
 
-import networkx as nx
-
 from cyclex.readers.graphs.cells import are_flags, are_numbers, counts_up, is_word, number, strength
+from cyclex.readers.graphs.digraph import Digraph, Edge
 from cyclex.readers.graphs.headers import names_both_ends
 from cyclex.readers.graphs.lines import TOTAL, Lines
-from cyclex.readers.graphs.marks import Edge
+from cyclex.readers.graphs.marks import is_mark, oriented
 from cyclex.readers.graphs.request import Request
-from cyclex.readers.graphs.vertices import digraph, note_symmetry
-from cyclex.readers.rows import Row
+from cyclex.readers.graphs.vertices import note_symmetry
+from cyclex.readers.rows import SAMPLED_ROWS, Row
 
-_SAMPLED_ROWS = 1000
 _NOTHING = ("", ".")
 _GAPS = ("na", "nan", "-", "x")
 # Some matrices code the ends of each link: all codes, and those of a -> b at [a, b] and [b, a].
-END_CODES = {"causal-learn": ({-1, 1, 2}, (-1, 1)), "pcalg": ({1, 2, 3}, (2, 3))}
+END_CODES = {"causal-learn": ({-1, 1, 2, 4, 5, 6}, (-1, 1)), "pcalg": ({1, 2, 3}, (2, 3))}
 
 
 class _Matrix(NamedTuple):
@@ -37,7 +35,7 @@ def is_matrix(lines: Lines, request: Request) -> bool:
     is_square = set(row_names) == set(column_names)
     cells = {cell for row in rows for cell in row.cells if cell.lower() not in _NOTHING + _GAPS}
     if not cells or any(map(is_word, cells)):
-        return shared > 2
+        return shared > 2 or (shared == len(rows) == 2 and all(map(is_mark, cells)))
     # Numbers above and on the left may be a first edge and the sources, unless they agree.
     if shared > 1 and (is_square or not are_numbers(column_names)):
         return True
@@ -51,13 +49,14 @@ def is_matrix(lines: Lines, request: Request) -> bool:
     could_be_ids = all((number(cell) or 0) % 1 == 0 for row in rows for cell in row.cells[:2])
     is_sparse = sum(strength(cell) == 0 for row in rows for cell in row.cells) >= len(rows)
     if is_sparse and could_be_ids and len(rows) <= 4 and not are_flags(cells):
+        _refuse_end_codes(_entries(matrix, request), request)
         raise request.refusal("this square of numbers needs --format matrix or --format edges")
     return is_sparse or not could_be_ids or are_flags(cells)
 
 
 def _refuse_oblong(rows: list[Row], request: Request) -> bool:
     """Mostly zeros, or only 0 and 1, where an edge list would have its vertices."""
-    below = [row.cells for row in rows[1:_SAMPLED_ROWS] if strength(row.cell(2)) is not None]
+    below = [row.cells for row in rows[1:SAMPLED_ROWS] if strength(row.cell(2)) is not None]
     for start in range(1 + all(c[4:] and are_numbers(c) for c in below)) if len(below) > 1 else ():
         ends = [cell for cells in below for cell in cells[start : start + 2]]
         has_zeros = ends.count("0") + ends.count("0.0") > len(below) + 1
@@ -69,48 +68,59 @@ def _refuse_oblong(rows: list[Row], request: Request) -> bool:
     return False
 
 
-def parse_matrix(lines: Lines, request: Request, coding: str | None = None) -> nx.DiGraph:
+def parse_matrix(lines: Lines, request: Request, coding: str | None = None) -> Digraph:
     by_rows = request.source != "columns" and request.target != "rows"
     source, target = ("rows", "columns") if by_rows else ("columns", "rows")
     if request.weight or {request.source} - {None, source} or {request.target} - {None, target}:
         raise request.refusal("an adjacency matrix takes only --source rows or --source columns")
     if not (matrix := _framed(lines.rows)):
         raise request.refusal("a matrix must be square, or name each row and column differently")
-    row_names, column_names, rows, _, margins = matrix
-    if margins:
-        request.note(f"skipped {'; '.join(margins[:5])}")
-    if set(row_names) != set(column_names):
+    names, entries = (*matrix.row_names, *matrix.column_names), _entries(matrix, request)
+    if matrix.margins:
+        request.note(f"skipped {'; '.join(matrix.margins[:5])}")
+    if set(matrix.row_names) != set(matrix.column_names):
         request.note("its rows and columns name different vertices. Check that it is complete")
-    entries: dict[Edge, float] = {}
-    for name, row in zip(row_names, rows, strict=True):
-        for other, cell in zip(column_names, row.cells, strict=False):
-            if cell == "0" or cell in _NOTHING or (name == other and cell.lower() in _GAPS):
-                continue
-            if (value := strength(cell)) is None:
-                cause = f"the matrix holds {cell[:40]!r}, which is not a number"
-                raise request.refusal(f"{cause}. Write 0 for no edge", row)
-            if value:
-                entries[(name, other) if by_rows else (other, name)] = value
+    entries = entries if by_rows else {(v, u): value for (u, v), value in entries.items()}
     if coding:
-        return digraph((*row_names, *column_names), _decoded(entries, coding, request))
-    if request.format is None and (coding := _likely_coding(entries)):
-        raise request.refusal(
-            f"the entries look like {coding}'s codes for the endpoints of edges. If they are tails "
-            f"and arrowheads, give --format {coding}; if they are weights, --format matrix"
-        )
+        return Digraph(names, _decoded(entries, coding, request))
+    if request.format is None:
+        _refuse_end_codes(entries, request)
     request.note(
         f"read as an adjacency matrix, with an edge from the {source[:-1]} to the {target[:-1]} of "
         f"each entry but 0. For the other way round, give --source {target}"
     )
-    note_symmetry(graph := digraph((*row_names, *column_names), entries), request)
+    note_symmetry(graph := Digraph(names, entries), request)
     return graph
 
 
-def _likely_coding(entries: dict[Edge, float]) -> str | None:
+def _entries(matrix: _Matrix, request: Request) -> dict[Edge, float]:
+    """Those that are not 0. tigramite's are marks, which point from the row or to it."""
+    entries, links = {}, []
+    for name, row in zip(matrix.row_names, matrix.rows, strict=True):
+        for other, cell in zip(matrix.column_names, row.cells, strict=False):
+            if cell == "0" or cell in _NOTHING or (name == other and cell.lower() in _GAPS):
+                continue
+            if value := strength(cell):
+                entries[name, other] = value
+            elif is_mark(cell):
+                links.append((row, name, cell, other))
+            elif value is None:
+                cause = f"the matrix holds {cell[:40]!r}, which is not a number"
+                raise request.refusal(f"{cause}. Write 0 for no edge", row)
+    return entries | dict.fromkeys(oriented(links, request), 1.0)
+
+
+def _refuse_end_codes(entries: dict[Edge, float], request: Request) -> None:
     """Such a matrix has two entries for each link. So has one of 2-cycles, with their weights."""
-    coding = "causal-learn" if -1 in entries.values() else "pcalg"
+    codes = set(entries.values())
+    coding = "pcalg" if 3 in codes and -1 not in codes else "causal-learn"
     fits = all(u != v and entries.get((v, u)) in END_CODES[coding][0] for u, v in entries)
-    return coding if fits and any(entries[u, v] != entries[v, u] for u, v in entries) else None
+    is_even = all(value == entries.get((v, u)) for (u, v), value in entries.items())
+    if fits and (not is_even or (len(entries) > 2 and codes in ({-1}, {2}))):  # no arrowhead at all
+        raise request.refusal(
+            f"the entries look like {coding}'s codes for the endpoints of edges. If they are tails "
+            f"and arrowheads, give --format {coding}; if they are weights, --format matrix"
+        )
 
 
 def _decoded(entries: dict[Edge, float], coding: str, request: Request) -> Iterator[Edge]:

@@ -4,14 +4,13 @@ import re
 from collections import Counter
 from itertools import chain
 
-import networkx as nx
-
 from cyclex.readers.graphs.cells import JUDGED_ROWS, are_flags, are_numbers, are_relations, number
-from cyclex.readers.graphs.headers import names_both_ends
+from cyclex.readers.graphs.digraph import Digraph
+from cyclex.readers.graphs.headers import called, names_both_ends
 from cyclex.readers.graphs.lines import Lines
 from cyclex.readers.graphs.marks import is_mark, oriented
 from cyclex.readers.graphs.request import Request
-from cyclex.readers.graphs.vertices import digraph, numbered
+from cyclex.readers.graphs.vertices import numbered
 from cyclex.readers.rows import Row
 
 _PACE_HEADER = re.compile(r"(?m)(?:[ \t]*(?:%.*)?\n)*+[ \t]*(\d{1,18})[ \t]+(\d{1,18})[ \t]+0\s*?$")
@@ -41,34 +40,33 @@ def is_sif(lines: Lines) -> bool:
 def cytoscape_links(lines: Lines, request: Request) -> Lines:
     """Cytoscape's table of edges has their ends only in their names. These are lines of SIF."""
     header, *below = lines.rows or [Row(0, [])]
-    if below and "name" in header.cells and not names_both_ends(header):
-        at = header.cells.index("name")
+    for at in () if names_both_ends(header) else called(header.cells, "(shared)?name"):
         rows = [Row(row.number, re.split(r" \(([^()]*)\) ", row.cell(at))) for row in below]
-        if all(len(row.cells) == 3 for row in rows):
-            request.note("only the column 'name' was used, which holds `source (relation) target`")
+        if rows and all(len(row.cells) == 3 for row in rows):
+            request.note(f"only the column {header.cells[at]!r}, `source (kind) target`, was used")
             return lines._replace(rows=rows)
     return lines
 
 
-def parse_sif(lines: Lines, request: Request) -> nx.DiGraph:
+def parse_sif(lines: Lines, request: Request) -> Digraph:
     rows = _below_header(lines.rows, request, "SIF, `source relation targets`")
     if short := next((row for row in rows if len(row.cells) == 2), None):
         raise request.refusal(f"{short} is not `source relation target`, as SIF has it", short)
     if mutual := [row for row in rows if _UNDIRECTED_RELATIONS.fullmatch(row.cell(1).lower())]:
         request.note(f"{mutual[0].cell(1)!r} is usually undirected, but was read one way only")
-    links = ((row, (*row.cells[:2], name)) for row in rows for name in row.cells[2:] if name)
+    links = ((row, row.cell(0), row.cell(1), to) for row in rows for to in row.cells[2:] if to)
     names = (name for row in rows for name in (row.cells[0], *row.cells[2:]) if name)
-    return digraph(names, oriented(links, request))
+    return Digraph(names, oriented(links, request))
 
 
-def parse_adjacency_list(lines: Lines, request: Request) -> nx.DiGraph:
+def parse_adjacency_list(lines: Lines, request: Request) -> Digraph:
     lists = [
         [re.sub("(?<=.):$", "", row.cells[0]), *re.findall(_LISTED, ",".join(row.cells[1:]))]
         for row in _below_header(lines.rows, request, "an adjacency list, `source targets`")
     ]
     if mark := next(filter(is_mark, chain(*lists)), None):
         raise request.refusal(f"{mark!r} is no vertex. Write one edge on each line")
-    return digraph(chain(*lists), ((names[0], name) for names in lists for name in names[1:]))
+    return Digraph(chain(*lists), ((names[0], name) for names in lists for name in names[1:]))
 
 
 def _below_header(rows: list[Row], request: Request, kind: str) -> list[Row]:
@@ -87,13 +85,13 @@ def _below_header(rows: list[Row], request: Request, kind: str) -> list[Row]:
 
 def refuse_sergio(lines: Lines, request: Request) -> None:
     """Its line has a target, a count, and that many regulators, weights and Hill numbers."""
-    sizes = ((len(row.cells) - 2, number(row.cell(1)) or 0, row.cells) for row in lines.rows)
-    fits = all(size in (2 * k, 3 * k) and k and are_numbers(cells) for size, k, cells in sizes)
-    if fits and any(len(row.cells) > 4 for row in lines.rows):
+    counts = ((int(number(row.cell(1)) or 0), row.cells[2:]) for row in lines.rows)
+    fits = all(len(rest) in (2 * k, 3 * k) and are_numbers(rest[k:]) for k, rest in counts)
+    if fits and any(cells[5:] or (cells[4:] and are_numbers(cells)) for _, cells in lines.rows):
         raise request.refusal("SERGIO's ragged lines are not read. List `regulator,target` pairs")
 
 
-def parse_tetrad(text: str, request: Request) -> nx.DiGraph:
+def parse_tetrad(text: str, request: Request) -> Digraph:
     if not (parts := re.match(r"\s*Graph Nodes: *\n(.*)\n\s*Graph Edges: *$", text, re.MULTILINE)):
         raise request.refusal("a Tetrad graph has `Graph Nodes:`, their names, and `Graph Edges:`")
     names = dict.fromkeys(re.findall(r"[^\s,;]+", parts[1]))
@@ -103,7 +101,7 @@ def parse_tetrad(text: str, request: Request) -> nx.DiGraph:
     for row in rows:
         if not (is_mark(row.cell(2)) and row.cell(1) in names and row.cell(3) in names):
             raise request.refusal(f"{row} is not `1. A --> B`, between the graph's nodes", row)
-    return digraph(names, oriented(((row, row.cells[1:4]) for row in rows), request))
+    return Digraph(names, oriented(((r, r.cell(1), r.cell(2), r.cell(3)) for r in rows), request))
 
 
 def is_pace(text: str) -> bool:
@@ -116,7 +114,7 @@ def is_pace(text: str) -> bool:
     return adds_up or bool(widths.keys() - {1, 3}) or widths.keys() == {1}
 
 
-def parse_pace(text: str, request: Request) -> nx.DiGraph:
+def parse_pace(text: str, request: Request) -> Digraph:
     if not (header := _PACE_HEADER.match(text)):
         raise request.refusal(f"a PACE file starts with `VERTICES EDGES 0`. {_NOT_PACE}")
     names, count = numbered(int(header[1]), request), int(header[2])
@@ -135,4 +133,4 @@ def parse_pace(text: str, request: Request) -> nx.DiGraph:
         edges += ((source, target.lstrip("0")) for target in row.cells)
     if len(edges) != count:
         raise request.refusal(f"it promises {count} edges, but lists {len(edges)}{otherwise}")
-    return digraph(names, edges)
+    return Digraph(names, edges)

@@ -20,7 +20,7 @@ class Request:
 
     @property
     def names_columns(self) -> bool:
-        return self.source is not None and self.target is not None
+        return {self.source, self.target}.isdisjoint((None, "rows", "columns"))
 
     @property
     def settled(self) -> bool:

@@ -10,8 +10,8 @@ from cyclex.readers.graphs.request import Request
 _NAMELESS = re.compile(r"((v|x|col|column|field)?\d)?")  # as R and pandas number their columns
 
 
-def weight_column(table: EdgeTable, ends: Pair, request: Request) -> int | None:
-    """The one that is asked for, or is called a weight, or is a nameless third and last."""
+def weight_column(table: EdgeTable, ends: Pair, request: Request, before_marks: bool) -> int | None:
+    """The one that is asked for, or called a weight, or a nameless third that is not a lag."""
     if request.unweighted:
         return None
     if request.weight is not None:
@@ -26,9 +26,8 @@ def weight_column(table: EdgeTable, ends: Pair, request: Request) -> int | None:
         if 0 in map(strength, table.words(column)) and not (cells[2:] and counts_up(cells)):
             return column  # but `edge` may head ids
     column = max(ends) + 1
-    return (
-        _unnamed(table, ends, column, request) if 0 in map(strength, table.words(column)) else None
-    )
+    has_zeros = not before_marks and 0 in map(strength, table.words(column))
+    return _unnamed(table, ends, column, request) if has_zeros else None
 
 
 def _unnamed(table: EdgeTable, ends: Pair, column: int, request: Request) -> int | None:

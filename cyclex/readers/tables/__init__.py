@@ -7,7 +7,7 @@ from typing import Any
 
 from cyclex.readers.files import check_cells
 from cyclex.readers.rows import rough_cell_count, split_rows
-from cyclex.readers.sources import load, split_sheet
+from cyclex.readers.sources import load
 from cyclex.readers.tables.bulk import regular_table
 from cyclex.readers.tables.frames import from_frame
 from cyclex.readers.tables.grids import from_rows, from_transposed_rows
@@ -15,7 +15,7 @@ from cyclex.readers.tables.layout import numeric_columns
 from cyclex.readers.tables.table import Table
 from cyclex.readers.text import Notify, warn
 
-__all__ = ["Table", "read_table", "split_sheet"]
+__all__ = ["Table", "read_table"]
 
 # Told a text file's rough numbers of samples and columns, so as to refuse it before it is parsed.
 ShapeCheck = Callable[[int, int], None]

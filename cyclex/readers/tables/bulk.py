@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cyclex.readers.numbers import Unreadable, parse_columns
+from cyclex.readers.numbers import Unreadable, finite, parse_columns
 from cyclex.readers.rows import Row
 from cyclex.readers.tables.grids import ends_in_totals, from_rows
 from cyclex.readers.tables.layout import SUMMARY
@@ -40,7 +40,6 @@ def regular_table(
         return None
     for note in notes:
         notify(note)
-    # Whether the first column only labels the rows depends on all of it.
     names = [name if name != f"column {k}" else "" for k, name in enumerate(start.columns, 1)]
     table = named_table(label, names, columns, "line", range(first, first + count))
     return replace(table, named=start.named)
@@ -68,8 +67,7 @@ def _arrow_columns(body: str, start: Table, separator: str, mark: str) -> list[C
         if column.type == pa.string():
             columns += parse_columns([list(map(str.strip, column.to_pylist()))], separator)
         else:
-            values = column.to_numpy()
-            columns.append(np.where(np.isfinite(values), values, np.nan))
+            columns.append(finite(column.to_numpy()))
     return columns
 
 

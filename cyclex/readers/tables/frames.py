@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from cyclex.readers.numbers import is_text, parse_columns
+from cyclex.readers.numbers import finite, is_text, parse_columns
 from cyclex.readers.tables.table import Table, named_table
 from cyclex.readers.text import Notify
 
@@ -30,8 +30,7 @@ def from_frame(source: Any, label: str, notify: Notify, transpose: bool) -> Tabl
     }
     parsed = dict(zip(spelt, parse_columns(list(spelt.values())), strict=True))
     for position in set(range(len(series))) - set(spelt):
-        values = series[position].to_numpy(float, na_value=np.nan)
-        parsed[position] = np.where(np.isfinite(values), values, np.nan)
+        parsed[position] = finite(series[position].to_numpy(float, na_value=np.nan))
     is_own = isinstance(source, pd.DataFrame) and not transpose
     unnamed = not is_own and isinstance(frame.columns, pd.RangeIndex)
     unit = "column" if transpose else "row"

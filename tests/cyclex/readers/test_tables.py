@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from cyclex.advice.roles import with_index
 from cyclex.readers.numbers import Unreadable, parse_columns
 from cyclex.readers.tables import read_table
 
@@ -95,7 +96,7 @@ def test_what_is_skipped_is_said(read, notes, text, skipped):
 )
 def test_an_index_column_is_marked(read, name, labels):
     rows = [f"{label},{row}" for label, row in zip(labels, BODY.split(), strict=True)]
-    assert numbers(read("\n".join([name + HEADER, *rows]))) == VALUES
+    assert numbers(with_index(read("\n".join([name + HEADER, *rows])))) == VALUES
 
 
 @pytest.mark.parametrize("index", [True, False])
