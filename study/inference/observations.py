@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from cyclex.study.inference.data import DataSet, fewest_samples
 from cyclex.study.inference.diagnostics import Diagnostic, Kind
 from cyclex.study.inference.options import IcaError, Options, Targets, listed
-from cyclex.study.inference.outliers import FarSamples, Verdict
+from cyclex.study.inference.outliers import FarSamples, Signs, by_chance
 from cyclex.study.inference.separation import Separation, separate
 from cyclex.study.inference.whitening import Whitened, whiten
 from cyclex.study.numerics.arrays import Floats, Indices
@@ -57,12 +57,17 @@ class Observations:
         with suppress(np.linalg.LinAlgError):
             far = FarSamples(data.columns, self.dense_rows)
             sources = np.vstack([self.dense_rows, np.eye(len(data.columns))[list(targets)]])
-            verdict = far.wild(sources, self.options)
+            verdict = far.wild(sources, self.options, lambda: self._by_chance)
             wild = np.union1d(slipped, numbers[far.numbers[verdict.rows | verdict.cells]])
             if len(wild):
                 data = self.data.experiment(targets, np.delete(table, wild, axis=0), self.options)
                 return _noted(data, wild, far.variables[verdict.cells], self.options.names)
         return data
+
+    @cached_property
+    def _by_chance(self) -> Signs:
+        """An experiment's own residuals are not independent, so these stand in for them."""
+        return by_chance(self.data.columns, self.dense_rows, self.options.error_level)
 
     @classmethod
     def _unscreened(cls, table: Any, options: Options) -> "Observations":
@@ -70,23 +75,20 @@ class Observations:
         return cls(data, whiten(data, options.names), options)
 
     def _screened(self, table: Floats) -> "Observations":
-        far, options = FarSamples(self.data.columns, self.dense_rows), self.options
-        if not _any(far.wild(self.dense_rows, options)) and far.inflation < _MOST_INFLATION:
+        far, level = FarSamples(self.data.columns, self.dense_rows), self.options.error_level
+        if not far.is_suspect(self.dense_rows, level) and far.inflation < _MOST_INFLATION:
             return self
         # Wild samples bend ICA toward themselves, so it is asked again without the far ones.
         bulk = self._unscreened(np.delete(table, far.numbers[far.is_far], axis=0), self.options)
         rows = bulk.dense_rows * (self.data.scale / bulk.data.scale)
         shared, far = far.shared(self.dense_rows), FarSamples(self.data.columns, rows)
-        if not _any(verdict := far.wild(np.vstack([rows, shared]), options)):
+        chance = partial(by_chance, self.data.columns, rows, level)
+        verdict = far.wild(np.vstack([rows, shared]), self.options, chance)
+        if not len(wild := far.numbers[verdict.rows | verdict.cells]):
             return self
-        wild = far.numbers[verdict.rows | verdict.cells]
         rest = self._unscreened(np.delete(table, wild, axis=0), self.options)
         variables = far.variables[verdict.cells]
         return replace(rest, data=_noted(rest.data, wild, variables, self.options.names))
-
-
-def _any(verdict: Verdict) -> bool:
-    return bool(verdict.rows.any() or verdict.cells.any())
 
 
 def _off_their_level(data: DataSet) -> Indices:

@@ -5,6 +5,7 @@ sources as usual. A wild row is far out in many sources at once, and a wild cell
 variable's axis. So each far sample is asked which direction explains its Mahalanobis distance.
 """
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ import numpy as np
 from cyclex.study.inference.options import Options
 from cyclex.study.inference.whitening import transformed
 from cyclex.study.numerics.arrays import Floats, Mask
-from scipy.special import chdtri, pdtrc
+from scipy.special import bdtrc, chdtri
 
 _GAUGED_SAMPLES = 400  # from which a residual's usual size is read
 _USUAL_QUANTILE, _USUAL_SIZE = 0.8, 1.28  # of a Gaussian's distance from its median
@@ -20,7 +21,9 @@ _LARGE, _FAR = 3.0, 4.0  # standard deviations: worth a look, and left out of th
 _MOST_WILD = 0.25  # of the samples; any more are the data
 _LEAST_EIGENVALUE = 1e-5  # of correlations in single precision
 _CLEARLY, _PLAUSIBLY = 12.0, 4.0  # in χ², by which one direction beats another
-_COINCIDENCE = 0.01  # the chance that a second heavy tail is far out in a given sample
+_COINCIDENCE = 0.001  # where rows are wild, the share of valid far samples that go with them
+_SHUFFLES = 8  # enough for three wild samples to be significant
+_LONE = 2.0  # times the furthest that chance gives, at which one sample is wild
 _BLUR, _MOST_BLUR = 20, 0.1  # of a direction: per variable and sample, and as a share of χ²
 _FEWEST_ALIKE = 3  # far samples, for their direction to be a source's and not their own
 _SELDOM = 0.2  # of the rows that are wild for a linear model
@@ -32,6 +35,33 @@ class Verdict(NamedTuple):
 
     rows: Mask
     cells: Mask
+
+
+class Signs(NamedTuple):
+    """Of wild values, in so many samples."""
+
+    counts: Floats  # of samples that are far in two sources, in three, and along an axis
+    peaks: Floats  # the furthest of the last two kinds, over a critical value
+    samples: float
+
+    def exceed(self, chance: "Signs", error_level: float) -> Mask:
+        """For rows and for cells: by an exact test of two Poisson rates, or by one far sample."""
+        share = self.samples / (self.samples + chance.samples)
+        totals = (self.counts + chance.counts).astype(int)
+        level = error_level / len(totals) / 2  # half is kept for the experiments
+        pairs, triples, cells = bdtrc(self.counts - 1, totals, share) < level
+        return [pairs or triples, cells] | (self.peaks > _LONE * np.maximum(chance.peaks, 1))
+
+
+def by_chance(columns: Floats, rows: Floats, error_level: float) -> Signs:
+    """The signs that heavy tails give by coincidence: a permutation test, in which each of these
+    rows' residuals is shuffled by itself."""
+    residuals, mixing, rng = rows @ columns, np.linalg.inv(rows), np.random.default_rng(0)
+    shuffled = (
+        FarSamples(mixing @ rng.permuted(residuals, axis=1), rows) for _ in range(_SHUFFLES)
+    )
+    counts, peaks, samples = zip(*(far.signs(rows, error_level) for far in shuffled), strict=True)
+    return Signs(np.sum(counts, axis=0), np.max(peaks, axis=0), sum(samples))
 
 
 class FarSamples:
@@ -82,29 +112,35 @@ class FarSamples:
         beats_cell = self._explained(sources) > self._by_cell + _CLEARLY + self._blur
         return sources[beats_cell.sum(axis=1) >= _FEWEST_ALIKE]
 
-    def wild(self, sources: Floats, options: Options) -> Verdict:
-        """The samples that no one of these rows explains, if chance would not give as many."""
-        error_level = options.error_level
-        second, first = np.sort(np.vstack([self._explained(sources), 0 * self._blur]), axis=0)[-2:]
-        critical = chdtri(self._freedom, error_level / self._samples)
-        left = self._distances - np.maximum(first, self._by_cell) - self._blur
-        lead = self._by_cell - first - self._blur
-        is_row = left > chdtri(self._freedom, _COINCIDENCE / 10)
-        many_rows = (
-            self._are_many(left > critical, error_level) or (left - second > 2 * critical).any()
-        )
-        is_large = self._by_cell > chdtri(1, error_level / self._samples / self._freedom)
-        is_cell = is_large & (lead > _CLEARLY) & ~is_row
-        many_cells = self._are_many(is_cell, error_level) or (lead[is_cell] > 2 * critical).any()
-        if max(self.is_far.sum(), 1) > _MOST_WILD * self._samples:
-            many_rows = many_cells = False
-        rows = self.is_far & is_row & (many_rows or many_cells)
+    def wild(self, sources: Floats, options: Options, chance: Callable[[], Signs]) -> Verdict:
+        """The samples that no one of these rows explains, if `chance` would not give as many."""
+        level = options.error_level
+        if not self.is_suspect(sources, level):
+            return Verdict(*np.zeros((2, len(self.numbers)), bool))
+        many_rows, many_cells = self.signs(sources, level).exceed(chance(), level)
+        first, left, *_ = self._unexplained(sources)
+        rows = self.is_far & self._is_row(left) & (many_rows or many_cells)
         # Where cells are wild, one in a variable without effects looks just like its noise.
         may_be_cell = (self._by_cell > _FAR**2) & (self._by_cell > first - _PLAUSIBLY)
         verdict = Verdict(rows, may_be_cell & ~rows & many_cells)
-        return verdict if options.linear else self._beyond_curves(verdict)
+        return verdict if options.linear else self._if_nonlinear(verdict)
 
-    def _beyond_curves(self, verdict: Verdict) -> Verdict:
+    def is_suspect(self, sources: Floats, error_level: float) -> bool:
+        """Whether the signs would count if chance gave none. Most valid data stop here."""
+        none = Signs(np.zeros(3), np.zeros(2), _SHUFFLES * self._samples)
+        are_few = self.is_far.sum() <= _MOST_WILD * self._samples
+        return bool(are_few and self.signs(sources, error_level).exceed(none, error_level).any())
+
+    def signs(self, sources: Floats, error_level: float) -> Signs:
+        _, left, lead, second = self._unexplained(sources)
+        critical = chdtri(self._freedom, error_level / self._samples)
+        is_large = self._by_cell > chdtri(1, error_level / self._samples / self._freedom)
+        is_cell = is_large & (lead > _CLEARLY) & ~self._is_row(left)
+        counts = [np.sum(left > critical), np.sum(left - second > critical / 2), is_cell.sum()]
+        peaks = [np.max(left - second, initial=0), np.max(lead[is_cell], initial=0)]
+        return Signs(np.array(counts), np.array(peaks) / critical, self._samples)
+
+    def _if_nonlinear(self, verdict: Verdict) -> Verdict:
         """A non-linear effect carries one large draw into a few linear residuals, but seldom into
         most of them. One that saturates makes the draw look like a wild cell."""
         far = self._centred[:, verdict.rows] ** 2 > _FAR**2 * self._covariance.diagonal()[:, None]
@@ -112,9 +148,15 @@ class FarSamples:
         gross = self._distances > _GROSS**2
         return Verdict(verdict.rows & (are_wild | gross), verdict.cells & gross)
 
-    def _are_many(self, found: Mask, error_level: float) -> bool:
-        expected = _COINCIDENCE * (self.is_far.sum() + 1)
-        return bool(found.any() and pdtrc(found.sum() - 1, expected) < error_level / 100)
+    def _unexplained(self, sources: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """Of each squared distance: the part in the best source, what the best direction leaves,
+        the lead of the best axis over that source, and the part in the second best source."""
+        second, first = np.sort(np.vstack([self._explained(sources), 0 * self._blur]), axis=0)[-2:]
+        left = self._distances - np.maximum(first, self._by_cell) - self._blur
+        return first, left, self._by_cell - first - self._blur, second
+
+    def _is_row(self, left: Floats) -> Mask:
+        return left > chdtri(self._freedom, _COINCIDENCE)
 
     def _explained(self, sources: Floats) -> Floats:
         """`[source, sample]`: the part of the squared distance that lies in a source."""
