@@ -15,12 +15,17 @@ from cyclex.specs import read_spec
 
 _TASKS = "cyclex.tasks" if find_spec("cyclex.tasks") else "tasks"  # top-level up to 0.2
 run_trial = import_module(f"{_TASKS}.trial").run_trial
-CELLS = import_module(f"{_TASKS}.spec.grid").cells(read_spec("paper"))
+cells = import_module(f"{_TASKS}.spec.grid").cells
+CELLS = cells(read_spec("paper"))
 
 
 def trials(sweep: str, nodes: int, indices: range) -> list[dict[str, Any]]:
     (cell,) = (cell for cell in CELLS if (cell.sweep, cell.settings.nodes) == (sweep, nodes))
     return [run for index in indices for run in run_trial(cell, index, cell.arms)]
+
+
+def study(spec: dict[str, Any], index: int) -> list[dict[str, Any]]:
+    return [run for cell in cells(read_spec(spec)) for run in run_trial(cell, index, cell.arms)]
 
 
 def greedy(nodes: int, seed: int) -> list[dict[str, Any]]:
