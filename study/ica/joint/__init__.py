@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from cyclex.study.equivalence.members import EquivalenceClass
 from cyclex.study.ica.joint import diagnosis, labels, repairs
-from cyclex.study.ica.joint.review import Review
+from cyclex.study.ica.joint.assessment import Assessment
 from cyclex.study.ica.protocol import Experiment, Fit, Mode, Needs
 from cyclex.study.inference.data import (
     FEWEST_POOLED_SAMPLES,
@@ -21,7 +21,7 @@ from cyclex.study.inference.data import (
     UnusableExperimentError,
     fewest_samples,
 )
-from cyclex.study.inference.diagnostics import Diagnostic, Kind, power
+from cyclex.study.inference.diagnostics import Diagnostic, Kind, measurement_noise, power
 from cyclex.study.inference.diagnostics.gaussianity import gaussian_sources
 from cyclex.study.inference.estimate import LinearEstimate, pairs_of
 from cyclex.study.inference.intervals import CriticalValues
@@ -35,32 +35,31 @@ from cyclex.study.inference.posterior.experiment import ExperimentLikelihood, Ro
 from cyclex.study.inference.sparse_ica import sparse_ica
 from cyclex.study.numerics.arrays import Floats
 
-_MOST_VARIABLES = 60  # a dense fit takes memory as their fourth power, and time as the sixth
+_MOST_VARIABLES = 250  # the tests of all absent edges take time as their fourth power
 
 
 @dataclass(eq=False)
 class Joint(Fit):
     observations: Observations
-    review: Review
+    best: Assessment
     small: tuple[DataSet, ...] = ()  # experiments that are weighed, but too small to pool
     unused: tuple[Diagnostic, ...] = ()
 
     def __post_init__(self) -> None:
-        self.options, pool, model = self.observations.options, self.review.pool, self.review.model
-        evidence = labels.ownership(pool, model, self.review.at.likelihood.shapes)
-        possible, self._at_odds = labels.narrowed(pool, model, evidence)
-        pairs, strains = self.review.needs, self.review.row_strains
+        self.options, pool, model = self.observations.options, self.best.pool, self.best.model
+        possible, self._at_odds = labels.narrowed(pool, model, self.best.ownership)
+        pairs, ratios = self.best.needs, self.best.row_ratios
         unresolved = indices(pairs.any(axis=0) | pairs.any(axis=1))
         self._weighed = {} if unresolved else dict(self._weigh(possible))
         weights = list(self._weighed.values())
         self.candidates = members.posterior(possible, weights)
         # Setting a variable tests each edge out of it, which a hidden cause may have faked, and
         # whatever the tests so far have nearly rejected.
-        checks = model.support.sum(axis=0) + 10 * np.where(strains > 0.7, strains, 0)
+        checks = model.support.sum(axis=0) + 10 * np.where(ratios > 0.7, ratios, 0)
         self.needs = Needs(unresolved, pairs, (), members.repeatable(weights), checks)
 
     def after(self, experiment: Experiment) -> "Joint":
-        pool, model = self.review.pool, self.review.model
+        pool, model = self.best.pool, self.best.model
         try:
             data = self.observations.experiment(experiment.targets, experiment.collect())
         except UnusableExperimentError as error:
@@ -69,20 +68,21 @@ class Joint(Fit):
             return replace(self, small=(*self.small, data))
         start = replace(model, excused=np.pad(model.excused, ((0, 1), (0, 0))))
         touched = model.together[list(data.targets)].any(axis=0)
-        loose = np.where(self.review.lone, self.review.needs.any(axis=1), touched)
-        wider = Pool((*pool.as_told, data), pool.level, pool.uncut)
-        return replace(self, review=repairs.best_model(wider, start, loose))
+        loose = np.where(model.lone, self.best.needs.any(axis=1), touched)
+        return replace(self, best=repairs.best_model(pool.including(data), start, loose))
 
     @cached_property
     def estimate(self) -> LinearEstimate:
-        unresolved, confounded = list(self.needs.unresolved), self.review.confounded.copy()
+        unresolved, confounded = list(self.needs.unresolved), self.best.confounded.copy()
         confounded[unresolved] = confounded[:, unresolved] = False
         return LinearEstimate(
-            self.review.at.quadratic,
+            self.best.at.quadratic,
             self.observations.data,
-            CriticalValues(self.review.pool.critical, self.review.pool.critical),
+            CriticalValues(self.best.pool.critical, self.best.pool.critical),
+            self.best.competitors,
             unresolved=self.needs.unresolved,
             confounded=pairs_of(confounded),
+            measurement_noise=measurement_noise.deviations(self.best.at),
         )
 
     def diagnostics(self, candidates: EquivalenceClass) -> Iterator[Diagnostic]:
@@ -93,8 +93,8 @@ class Joint(Fit):
 
     @cached_property
     def _diagnostics(self) -> list[Diagnostic]:
-        names, sets = self.options.names, self.review.pool.sets
-        found = [*self.unused, *diagnosis.diagnostics(self.review, self.options)]
+        names, sets = self.options.names, self.best.pool.sets
+        found = [*self.unused, *diagnosis.diagnostics(self.best, self.options)]
         found += [diagnostic for data in sets for diagnostic in data.diagnostics]
         for data in (sets[k] for k in self._at_odds):
             text = f"None of the models that fit the rest agrees with {data.title(names)}."
@@ -107,7 +107,7 @@ class Joint(Fit):
         self, possible: EquivalenceClass
     ) -> Iterator[tuple[ExperimentLikelihood, RowWeights]]:
         """The experiments that were not pooled, and those that left their targets' rows open."""
-        pool, model, quadratic = self.review.pool, self.review.model, self.review.at.quadratic
+        pool, model, quadratic = self.best.pool, self.best.model, self.best.at.quadratic
         open_variables = {variable for block in possible.blocks() for variable in block}
         unclear = [
             data
@@ -130,11 +130,13 @@ def fit(observed: Any, options: Options) -> Joint:
             "or use 'calibrated'"
         )
     observations = Observations.of(observed, options)
-    pool = Pool((observations.data,), options.error_level)
+    pool = Pool((observations.data,), options.error_level, progress=options.progress)
     rows, size = _first_rows(observations), pool.size
     start = LinearModel(rows, rows != 0, np.zeros((size, size), bool), np.zeros((1, size), bool))
-    start = start.relabelled(labels.best_order(pool, start, np.zeros((1, size))))
-    gaussian = ~read_shapes(pool, start).bent
+    if (order := labels.best_order(pool, start, np.zeros((1, size)))) is not None:
+        start = start.relabelled(order)
+    start, shapes = read_shapes(pool, start)
+    gaussian = ~shapes.non_gaussian
     loose = start.support.all(axis=1) | gaussian & (gaussian.sum() > 1)
     return Joint(observations, repairs.best_model(pool, start, loose))
 
@@ -161,7 +163,7 @@ MODE = Mode(
     fewest_samples=fewest_samples,
     assumptions=(
         "no unlisted hidden cause drives two variables, unless each was set with the other free",
-        "the variables are measured without noise (a little shrinks weights and adds weak edges)",
+        "any measurement noise is Gaussian, and of the same size in all tables",
         "effects are linear and do not cancel exactly, and all tables have the same units",
     ),
 )

@@ -1,4 +1,4 @@
-"""Where a model fails its tests, try other accounts of the data, and keep the cheapest."""
+"""Where a model fails its tests, try other accounts of the data, and keep the best."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -6,21 +6,25 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from cyclex.study.ica.joint import labels, support
-from cyclex.study.ica.joint.review import CLEARLY, Review
-from cyclex.study.ica.joint.search import labelled, reopened, settled
-from cyclex.study.ica.protocol import IcaError
+from cyclex.study.ica.joint import labels, search
+from cyclex.study.ica.joint.assessment import Assessment
+from cyclex.study.inference.diagnostics import measurement_noise
+from cyclex.study.inference.diagnostics.goodness_of_fit import CLEARLY
 from cyclex.study.inference.likelihood.model import LinearModel
-from cyclex.study.inference.likelihood.optimum import Optimum
+from cyclex.study.inference.likelihood.optimum import Optimum, likelihood_of
 from cyclex.study.inference.likelihood.pool import Pool
-from cyclex.study.inference.likelihood.pooled import Likelihood
+from cyclex.study.inference.likelihood.residuals import Residuals
 from cyclex.study.inference.likelihood.shapes import read_shapes
+from cyclex.study.inference.options import IcaError
 from cyclex.study.inference.total_effects import solve_row
-from cyclex.study.numerics.arrays import Mask
+from cyclex.study.numerics.arrays import Floats, Mask
 
 _ROUNDS = 3
 _MOST_EXCUSED = 2  # rows in one experiment
 _FEW_LINKED = 6  # rows; if more than these and half of all seem confounded, something else is wrong
+MOST_NOISY = 60  # variables, for measurement noise to be fitted
+_MOST_NOISY_AND_DENSE = 20
+_FEW_NOISY = 2  # variables; the noise of so few may be a hidden cause in disguise
 
 
 class Repair(NamedTuple):
@@ -30,14 +34,14 @@ class Repair(NamedTuple):
     afresh: bool = False
     must_cure: bool = False  # blaming an experiment is no use if the rest still fails
 
-    def made(self) -> Review:
+    def made(self) -> Assessment:
         pool, model, loose = self[:3]
         if loose is not None and loose.any():
-            model = reopened(pool, model, loose, self.afresh)
-        return settled(pool, model)
+            model = search.reopened(pool, model, loose, self.afresh)
+        return search.settled(pool, model)
 
 
-def best_model(pool: Pool, start: LinearModel, loose: Mask) -> Review:
+def best_model(pool: Pool, start: LinearModel, loose: Mask) -> Assessment:
     """`loose` marks the rows that the data before the last experiment left open."""
     try:
         best = Repair(pool, start, loose).made()
@@ -49,47 +53,63 @@ def best_model(pool: Pool, start: LinearModel, loose: Mask) -> Review:
     for round_ in range(_ROUNDS):
         before = best
         for repair in _repairs(before, start, None if round_ else loose):
-            with suppress(np.linalg.LinAlgError):
-                rival = repair.made()
-                fails = repair.must_cure and rival.strain > CLEARLY
-                if rival.price < best.price - 1 and not fails:
-                    best = rival
-            if best.strain <= 1 and _is_plain(best):
-                break
+            with suppress(np.linalg.LinAlgError, IcaError):
+                other = repair.made()
+                fails = repair.must_cure and other.ratio > CLEARLY
+                if other.criterion < best.criterion - 1 and not fails:
+                    best = other
+            if best is not before and _is_final(best):
+                return best
         if best is before:
             break
         start = best.model
     return best
 
 
-def _is_plain(review: Review) -> bool:
-    return not (review.model.links.any() or review.model.excused.any() or review.pool.uncut)
+def _is_final(fit: Assessment) -> bool:
+    if fit.model.noise is None:
+        return fit.is_plain and not _seems_noisy(fit)
+    return fit.is_plain and measurement_noise.significant(fit.at).sum() > _FEW_NOISY
 
 
-def _repairs(best: Review, start: LinearModel, loose: Mask | None) -> Iterator[Repair]:
-    """The plainest come first. `start` has not been bent to fit the last experiment.
+def _seems_noisy(fit: Assessment) -> bool:
+    return fit.model.noise is None and fit.pool.size <= MOST_NOISY and fit.seems_noisy
+
+
+def _repairs(best: Assessment, start: LinearModel, loose: Mask | None) -> Iterator[Repair]:
+    """The plainest come first. `start` was not fitted to the last experiment.
     Only the first round has `loose`, and tries the costly ones."""
     pool, model, first = best.pool, best.model, loose is not None
-    linked, told = model.links.any(axis=1), pool.with_uncut(frozenset())
+    linked, told = ~model.lone, pool.with_uncut(frozenset())
     unexcused = replace(model, excused=np.zeros_like(model.excused))
-    is_complete = not told.untried().any()
-    if (split := replace(model, links=best.confounded)).together.sum() < model.together.sum():
+    plain, is_complete = (
+        replace(unexcused, links=np.zeros_like(model.links)),
+        not told.untried.any(),
+    )
+    if (
+        linked.any()
+        and (split := replace(model, links=best.confounded)).together.sum() < model.together.sum()
+    ):
         yield Repair(pool, split)
-    if best.strain <= 1 and _is_plain(best):
+    if _seems_noisy(best):
+        yield Repair(told, noisy := replace(plain, noise=np.zeros(pool.size)))
+        if pool.size <= _MOST_NOISY_AND_DENSE and not best.is_plain:
+            yield Repair(told, noisy, np.ones(pool.size, bool))
+    elif model.noise is not None and measurement_noise.significant(best.at).sum() <= _FEW_NOISY:
+        yield Repair(pool, replace(model, noise=None))
+    if first and is_complete and model.noise is not None:
+        yield Repair(told, _from_total_effects(told, model.noise))
+    if best.is_plain:
         return
     if first and is_complete:
-        yield Repair(told, _from_total_effects(told))
-    # Noisy measurements strain many rows, and nothing here mends them.
-    if best.seems_noisy and not is_complete and (best.row_strains > 1).sum() > _FEW_LINKED / 2:
-        return
-    gaussian = ~best.at.likelihood.shapes.bent
-    suspects = (best.row_strains > 1) | model.excused.any(axis=0) | linked
-    if not first and (model.excused.any() or pool.uncut):
+        yield Repair(told, _from_total_effects(told, None))
+    gaussian = ~best.at.likelihood.shapes.non_gaussian
+    suspects = (best.row_ratios > 1) | model.excused.any(axis=0) | linked
+    if (not first or model.noise is not None) and (model.excused.any() or pool.uncut):
         yield Repair(told, unexcused)
-    if loose is not None and (best.strain > 1 or (loose | gaussian & ~linked)[suspects].any()):
-        plain = replace(unexcused, links=np.zeros_like(model.links))
+    if loose is not None and (best.ratio > 1 or (loose | gaussian & ~linked)[suspects].any()):
         yield Repair(told, plain, suspects | gaussian, afresh=True)
-    if best.strain <= 1:
+    if best.ratio <= 1:
         return
     yield from _excuses(best, start)
     for pairs in _suspect_pairs(best):
@@ -98,14 +118,14 @@ def _repairs(best: Review, start: LinearModel, loose: Mask | None) -> Iterator[R
             yield Repair(told, replace(unexcused, links=links), suspects | links.any(axis=1))
 
 
-def _suspect_pairs(best: Review) -> Iterator[Mask]:
+def _suspect_pairs(best: Assessment) -> Iterator[Mask]:
     """Rows that may share a hidden cause: those whose residuals are dependent, or else a row and
     the target to which it responds, though the model says that it does not."""
-    pool, strains = best.pool, best.pair_strains
-    if (dependent := strains > max(1, strains.max() / 2)).any():
+    pool, ratios = best.pool, best.pair_ratios
+    if (dependent := ratios > max(1, ratios.max() / 2)).any():
         yield dependent
-    k, row = np.unravel_index(best.response_strains.argmax(), pool.targets.shape)
-    if best.response_strains[k, row] > 1:
+    k, row = np.unravel_index(best.response_ratios.argmax(), pool.targets.shape)
+    if best.response_ratios[k, row] > 1:
         responses = np.abs(best.model.rows[row] @ pool.covariances[k]) * pool.targets[k]
         contradicted = np.zeros_like(dependent)
         contradicted[row, responses.argmax()] = True
@@ -113,31 +133,42 @@ def _suspect_pairs(best: Review) -> Iterator[Mask]:
             yield contradicted
 
 
-def _excuses(best: Review, start: LinearModel) -> Iterator[Repair]:
+def _excuses(best: Assessment, start: LinearModel) -> Iterator[Repair]:
     """The worst experiment may have changed another row too, or not have cut its targets off."""
     pool = best.pool
     if len(pool.sets) == 1:
         return
-    model, shapes = labelled(pool, start)
-    kept, misfits = pool.kept(model), labels.misfits(pool, model, shapes)
-    k = max(misfits, key=lambda k: misfits[k].of(kept[[k]])[0])
+    model, shapes = search.labelled(pool, start)
+    kept, experiments = pool.kept(model), np.arange(1, len(pool.sets))
+    misfits = labels.Misfits(Residuals(pool, model), shapes)
+    # Without a target's row, which is added for the purpose, all the others hold.
+    rows, firsts = kept[1:].copy(), (experiments - 1, pool.targets[1:].argmax(axis=1))
+    rows[firsts] = True
+    k = int(misfits.without_each(experiments, rows)[firsts].argmax()) + 1
     if pool.samples[k] <= 2 * pool.size:
         return
     if model.excused[k].sum() < min(_MOST_EXCUSED, kept[k].sum()):
-        left = misfits[k].of(kept[k] & ~np.eye(pool.size, dtype=bool))
         excused = model.excused.copy()
-        excused[k, np.where(kept[k], left, np.inf).argmin()] = True
+        excused[k, misfits.without_each(np.array([k]), kept[[k]]).argmin()] = True
         yield Repair(pool, replace(model, excused=excused), must_cure=True)
     if pool.sets[k].cut:
         yield Repair(pool.with_uncut(pool.uncut | {k}), start, must_cure=True)
 
 
-def _from_total_effects(pool: Pool) -> LinearModel:
-    """With every pair tried, LLC gives the rows, and their residuals show what is confounded."""
+def _from_total_effects(pool: Pool, noise: Floats | None) -> LinearModel:
+    """With every pair tried, LLC gives the rows, and their residuals show what is confounded,
+    unless measurement noise is to explain that."""
     size = pool.size
     rows = np.array([solve_row(pool.sets, variable)[0] for variable in range(size)])
     everything = np.ones((size, size), dtype=bool)
-    model = LinearModel(rows, everything, ~np.eye(size, dtype=bool), np.zeros_like(pool.targets))
-    dense = Optimum(Likelihood(pool, model, read_shapes(pool, model)), model, roughly=True)
-    best = support.searched(support.thinned(dense))
-    return replace(best.model, links=Review(best).confounded)
+    model = LinearModel(
+        rows,
+        everything,
+        ~np.eye(size, dtype=bool) & (noise is None),
+        np.zeros_like(pool.targets),
+        noise,
+    )
+    model, shapes = read_shapes(pool, model)
+    dense = Optimum(likelihood_of(pool, model, shapes), model, roughly=True)
+    best = search.searched(search.thinned(dense))
+    return replace(best.model, links=Assessment(best).confounded)

@@ -30,6 +30,7 @@ class Kind(IntEnum):
     LOW_POWER = auto()
     # A flaw in the data was found and allowed for.
     UNUSED_DATA = auto()
+    NOISE_ALLOWED_FOR = auto()
     OUTLIERS = auto()
     DUPLICATES = auto()
     # Nothing was found, as nothing could be tested.

@@ -9,22 +9,39 @@ over the rows that hold there: the information that these residuals share with e
 the targets. A group is one row, or several with a hidden cause. `Shapes` adds the rest.
 """
 
-from typing import NamedTuple
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
 
 import numpy as np
 from cyclex.study.inference.likelihood.model import LinearModel
 from cyclex.study.inference.likelihood.pool import Pool
 from cyclex.study.inference.likelihood.shapes import Shapes
-from cyclex.study.numerics.arrays import Floats, Mask
+from cyclex.study.numerics.arrays import Floats, Indices
 
 _JITTER = 1e-10  # keeps the value finite where a row that cannot hold is kept
 _APART = 1e-7  # more than that, or two rows of a group could merge into one at no cost
+_GATHERING_COST, _FEW_PARAMETERS = 20, 200  # picking products out, beside forming them all
 
 
-class Derivatives(NamedTuple):
-    gradient: Floats  # flat, over all entries of the rows
-    information: Floats  # `[entry of the support, any entry]`
-    within_rows: Floats  # `[row, variable, variable]`: the information's diagonal blocks
+@dataclass(frozen=True)
+class Derivatives(ABC):
+    """Parameters are numbered as in `LinearModel.parameters.ravel()`."""
+
+    gradient: Floats  # flat
+    own: Floats  # `[row, variable, variable]`: the information within each row, or a part of it
+
+    @property
+    def within_rows(self) -> Floats:
+        """The information's diagonal blocks."""
+        return self.own
+
+    @abstractmethod
+    def among(self, chosen: Indices) -> Floats:
+        """The information on some parameters."""
+
+    @abstractmethod
+    def against(self, chosen: Indices) -> Floats:
+        """Their lines of the information on all."""
 
 
 class Likelihood:
@@ -42,9 +59,9 @@ class Likelihood:
 
     def normalised(self, rows: Floats) -> Floats:
         """No term depends on a row's scale, so each is given a handy one."""
-        sizes = np.sqrt(np.vecdot(rows @ self.pool.covariances[0], rows))
-        sizes[self.shapes.bent] = np.vecdot(self.shapes.gauges, rows)[self.shapes.bent]
-        return rows / sizes[:, None]
+        spreads = np.sqrt(np.vecdot(rows @ self.pool.covariances[0], rows))
+        gauged = np.vecdot(self.shapes.gauges, rows)
+        return rows / np.where(self.shapes.non_gaussian, gauged, spreads)[:, None]
 
     def value(self, rows: Floats) -> float:
         change = self.normalised(rows) - self.shapes.anchors
@@ -73,7 +90,7 @@ class Likelihood:
         ties = self.pool.tied * (np.arange(len(pairs)) > 0)
         return pairs + self.kept.sum(axis=1) * (self.pool.drivers + ties)
 
-    def derivatives(self, rows: Floats, support: Mask) -> Derivatives:
+    def derivatives(self, rows: Floats) -> Derivatives:
         """At `normalised` rows. The information is Gauss and Newton's, so never indefinite."""
         pool, shapes, size = self.pool, self.shapes, self.pool.size
         variances, samples = pool.variances(rows), pool.samples[:, None, None]
@@ -91,7 +108,8 @@ class Likelihood:
 
         weighted = samples * mixing
         spanned = samples * (pool.explained + loadings.mT @ mixing)
-        own = np.tensordot(precisions.diagonal(axis1=1, axis2=2), spanned, (0, 0))
+        own = precisions.diagonal(axis1=1, axis2=2).T @ spanned.reshape(len(spanned), -1)
+        own = own.reshape(size, size, size)
         own -= weighted.transpose(1, 2, 0) @ mixing.transpose(1, 0, 2)
         within = []
         for group in self._groups:
@@ -105,22 +123,47 @@ class Likelihood:
             growth = loadings / variances[:, :, None]
             growth -= np.sum(self._tied[:, :, None] * growth, axis=0) / self._tied.sum(0)[:, None]
             own += 2 * (weights[:, :, None] * growth).transpose(1, 2, 0) @ growth.transpose(1, 0, 2)
-        # A row's scale is pinned, and what the data leave open gets the weight of one sample.
-        radial = loadings[0] / variances[0, :, None]
-        own += pool.samples.sum() * radial[:, :, None] * radial[:, None]
-        own += shapes.curvatures + pool.covariances[0] / variances[0, :, None, None]
+        own += shapes.curvatures + self._pins(rows)
+        return _RowDerivatives(gradient.ravel(), own, weighted, mixing, self._groups, within)
 
-        owner, variable = support.nonzero()
-        information = weighted.transpose(2, 1, 0)[variable] @ mixing.transpose(1, 0, 2)[owner]
-        for group, blocks in zip(self._groups, within, strict=True):
-            (entries,) = np.isin(owner, group).nonzero()
-            places = group.searchsorted(owner[entries])
-            information[entries[:, None], group] = blocks[places, :, variable[entries]]
-        information[np.arange(len(owner)), owner] = own[owner, variable]
-        return Derivatives(gradient.ravel(), information.reshape(len(owner), -1), own)
+    def _pins(self, rows: Floats) -> Floats:
+        """Information that pins each row's scale, and gives all else one sample's worth."""
+        observed = self.pool.covariances[0]
+        variances = np.vecdot(loadings := rows @ observed, rows)[:, None]
+        radial = loadings / variances * np.sqrt(self.pool.samples.sum())
+        return radial[:, :, None] * radial[:, None] + observed / variances[:, None]
 
     def _curved(self, change: Floats) -> Floats:
         return np.vecdot(self.shapes.curvatures, change[:, None])
 
     def _usual(self, variances: Floats) -> Floats:
         return np.sum(self._tied * variances, axis=0) / self._tied.sum(axis=0)
+
+
+@dataclass(frozen=True)
+class _RowDerivatives(Derivatives):
+    """Between the entries `(i, v)` and `(l, w)` of rows that share no cause, the information sums
+    `weighted[l, v] mixing[i, w]` over the data sets."""
+
+    weighted: Floats
+    mixing: Floats
+    groups: list[Indices]
+    within_groups: list[Floats]  # each is `[row, row, variable, variable]`
+
+    def among(self, chosen: Indices) -> Floats:
+        if self.groups or _GATHERING_COST * len(chosen) > self.gradient.size > _FEW_PARAMETERS:
+            return self.against(chosen)[:, chosen]
+        owner, variable = np.divmod(chosen, len(self.within_rows))
+        weighted, mixing = (part[:, :, variable][:, owner] for part in (self.weighted, self.mixing))
+        own = self.within_rows[owner, variable][:, variable]
+        return np.where(owner[:, None] == owner, own, np.einsum("kfe,kef->ef", weighted, mixing))
+
+    def against(self, chosen: Indices) -> Floats:
+        owner, variable = np.divmod(chosen, len(self.within_rows))
+        lines = self.weighted.transpose(2, 1, 0)[variable] @ self.mixing.transpose(1, 0, 2)[owner]
+        for group, blocks in zip(self.groups, self.within_groups, strict=True):
+            (entries,) = (owner[:, None] == group).any(axis=1).nonzero()
+            places = group.searchsorted(owner[entries])
+            lines[entries[:, None], group] = blocks[places, :, variable[entries]]
+        lines[np.arange(len(owner)), owner] = self.within_rows[owner, variable]
+        return lines.reshape(len(owner), -1)

@@ -51,6 +51,10 @@ class Quadratic(ABC):
     @abstractmethod
     def _additions(self, row: int) -> Additions: ...
 
+    def unsettled_rows(self, penalty: float) -> Mask:
+        """All rows where a move may gain or come close, and perhaps others."""
+        return np.ones(len(self.support), dtype=bool)
+
     def additions(self, row: int) -> Additions:
         additions = self._additions(row)
         self._row_estimates[row] = additions.row

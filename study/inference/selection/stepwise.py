@@ -59,7 +59,8 @@ def stepwise(
         stage = f"testing {support.sum() - len(support):,} edges, round {len(tried)}"
         progress(stage)
         moves.clear()
-        for chosen in (stale, ~stale):  # the last revision left most rows as they were
+        unsettled = quadratic.unsettled_rows(penalty)
+        for chosen in (unsettled & stale, unsettled & ~stale):  # a revision leaves most rows alone
             budget.spend(_ROW_WORK * float(support.sum()) ** 2 * chosen.sum())
             for row in np.flatnonzero(chosen).tolist():
                 moves.extend(moves_of(quadratic, row, penalty))

@@ -22,6 +22,7 @@ class Bench:
     hidden: tuple = ()  # groups of variables, each with a Gaussian cause
     setting: str = "random"  # or "clamp", "weaken", "shift"
     seed: int = 0
+    measurement_noise: float | np.ndarray = 0.0  # its s.d., for all variables or for each
 
     def data(self, targets=(), samples=None):
         size, samples, targets = len(self.weights), samples or self.samples, list(targets)
@@ -36,7 +37,7 @@ class Bench:
         elif self.setting != "weaken":
             spread = self.setting == "random"
             drive[:, targets] = 2 + spread * rng.normal(size=(samples, len(targets)))
-        return solve(weights, drive)
+        return solve(weights, drive) + self.measurement_noise * rng.normal(size=drive.shape)
 
     def play(self, ica="joint", **options):
         soft = self.setting in ("weaken", "shift")

@@ -136,15 +136,39 @@ def test_a_curved_effect_does_not_pass_for_a_hidden_cause():
 
 
 def test_too_many_variables_are_refused():
-    with pytest.raises(ValueError, match="at most 60 variables"):
-        Designer(np.random.default_rng(0).laplace(size=(400, 61)), ica="joint")
+    with pytest.raises(ValueError, match="at most 250 variables"):
+        Designer(np.random.default_rng(0).laplace(size=(400, 251)), ica="joint")
 
 
-def test_measurement_noise_is_warned_of():
-    bench, rng = Bench(STABLE), np.random.default_rng(0)
-    observed = bench.data()
-    designer = Designer(observed + 0.3 * rng.normal(size=observed.shape), ica="joint")
-    assert any("measured with noise" in warning for warning in designer.warnings)
+@pytest.mark.parametrize(
+    ("setting", "gaussian"), [("random", False), ("random", True), ("weaken", False)]
+)
+def test_measurement_noise_is_fitted_and_reported_in_the_data_s_units(setting, gaussian):
+    deviations = np.array([0.3, 0.5, 0.2, 0.4, 0.3, 0.4])
+    bench = Bench(STABLE, 5000, gaussian, setting=setting, measurement_noise=deviations)
+    designer, _ = bench.play(verify="all")
+    estimate = fit_of(designer).estimate
+    assert bench.is_found(designer)
+    assert np.allclose(estimate.measurement_noise, deviations, atol=0.1)
+    intervals = estimate.bounds.intervals(designer.candidates)
+    assert ((intervals.low <= STABLE) & (intervals.high >= STABLE)).all()
+    assert np.allclose(estimate.edge_probabilities(designer.candidates), STABLE != 0, atol=0.1)
+    (warning,) = designer.warnings
+    assert "measured with noise" in warning
+
+
+def test_the_noise_of_a_variable_without_effects_stays_unknown():
+    chain = weights_of(4, {(0, 1): 0.8, (1, 2): 0.8, (2, 3): 0.8})
+    bench = Bench(chain, 5000, measurement_noise=0.4)
+    designer = told(bench.data(), [(v, bench.data([v])) for v in range(3)])
+    assert np.isnan(fit_of(designer).estimate.measurement_noise).tolist() == [False] * 3 + [True]
+    assert bench.is_found(designer)
+
+
+@pytest.mark.parametrize("hidden", [(), ((0, 4),)])
+def test_exact_readings_report_no_measurement_noise(hidden):
+    designer, _ = Bench(STABLE, hidden=hidden).play(verify="all")
+    assert fit_of(designer).estimate.measurement_noise is None
 
 
 @pytest.mark.parametrize("ica", ["joint", "llc"])
