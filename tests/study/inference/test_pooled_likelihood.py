@@ -56,7 +56,9 @@ def test_the_gradient_is_that_of_the_value(linked):
 def test_the_shapes_slope_is_that_of_the_learnt_density_at_the_samples():
     likelihood, model = problem(Bench(STABLE, 2000), [((2,), "random")])
     pool, row = likelihood.pool, 1
-    pooled = np.concatenate([r / r.std() for r in (model.rows[row] @ d.columns for d in pool.sets)]).astype(np.float32)
+    pooled = np.concatenate(
+        [r / r.std() for r in (model.rows[row] @ d.columns for d in pool.sets)]
+    ).astype(np.float32)
     grid = np.linspace(-12, 12, 48_001)
     bend = scores.nonlinear_parts(
         grid[None].astype(np.float32), scores.learn(pooled[None]).coefficients
@@ -152,7 +154,9 @@ def test_with_measurement_noise_the_standard_errors_are_those_of_repeated_fits()
         bench = Bench(STABLE, 2000, seed=seed, measurement_noise=0.5)
         likelihood, model = problem(bench, EVERY_KIND[:1], noise=0.5)
         best = Optimum(likelihood, model)
-        entries = best.quadratic.entries - likelihood.normalised(model.parameters)[:6][model.support]
+        entries = (
+            best.quadratic.entries - likelihood.normalised(model.parameters)[:6][model.support]
+        )
         errors = np.vstack([best.quadratic.errors, best.quadratic.noise_errors])
         scores_of_fits.append(np.linalg.solve(errors, [*entries, *best.model.noise - model.noise]))
     # Seven weights and six noises are free: the rows' scales are fixed.
