@@ -71,7 +71,10 @@ def _names(arm: Arm, field: str) -> tuple[str | None, ...]:
 
 
 def _reloaded(name: str, digest: str) -> OwnCode:
-    own = load_function(name, Path())
+    try:
+        own = load_function(name, Path())
+    except ValueError as error:
+        raise ValueError(f"this trial needs {name}; run from its folder ({error})") from error
     if not is_same_code(digest, own.digest):
         raise ValueError(f"the file of {name} has changed since the run")
     return own

@@ -26,8 +26,6 @@ from cyclex.tasks.spec.values import function_name
 
 Run = dict[str, Any]
 
-_MOST_EXPERIMENTS_PER_NODE = 50  # with repeats and no budget: the designer should stop long before
-
 
 class ArmRun:
     """What it gathers as it goes stays, even if the run breaks off."""
@@ -117,9 +115,7 @@ class ArmRun:
         history, settings = self.history, self._settings
         if settings.budget is not None:
             return len(history) < settings.budget
-        if targets in history:
-            return len(history) < _MOST_EXPERIMENTS_PER_NODE * settings.nodes
-        return len(set(history)) < settings.nodes
+        return targets in history or len(set(history)) < settings.nodes  # the planner caps repeats
 
     def _answer(self, loop: Loop, learner: Any) -> Answer:
         if not callable(learner):

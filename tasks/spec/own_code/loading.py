@@ -91,6 +91,5 @@ def _source_of(module_name: str, folders: list[Path]) -> Path:
             found = None
         if found and found.origin and found.origin.endswith(".py"):
             return Path(found.origin).absolute()
-    raise ValueError(
-        f"found no module {module_name!r} beside the spec, in the working folder, or installed"
-    )
+    searched = " or ".join(map(str, dict.fromkeys(folders)))
+    raise ValueError(f"found no module {module_name!r} in {searched}, nor an installed one")

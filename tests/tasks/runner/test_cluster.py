@@ -2,6 +2,8 @@
 
 import contextlib
 import os
+import re
+import shlex
 import shutil
 import socket
 import subprocess
@@ -16,8 +18,10 @@ from cyclex.tasks.runner.embedded import loopback_only, private_home
 from cyclex.tasks.store.manifest import read_manifest
 from cyclex.tasks.store.parts import part_paths
 from ray.cluster_utils import Cluster
+from typer.testing import CliRunner
 
 import cyclex
+from cyclex.cli import app
 from tests.tasks.runner.expected import assert_same_rows, plain_loop, stored_runs, wait_until
 
 ROOT = Path(cyclex.__file__).parents[1]
@@ -158,6 +162,20 @@ def test_a_crash_is_one_row_that_can_be_retried(workers):
     retried = cyclex.run(spec, "out", report=False, retry=True)
     assert_same_rows(retried, plain_loop(spec))
     assert retried.seconds[:-1].equals(crashed.seconds[:-1])
+
+
+def test_the_manual_takes_own_methods_to_a_curve_and_a_table(workers):
+    page = (ROOT / "docs" / "own-methods.md").read_text(encoding="utf-8")
+    for file, text in re.findall(r"^```\w+\n(?:# (\S+)\n)?(.*?)^```", page, re.M | re.S):
+        if file:
+            Path(file).write_text(text)
+        for _, *words in map(shlex.split, [] if file else text.splitlines()):
+            assert CliRunner().invoke(app, words, catch_exceptions=False).exit_code == 0
+    errors = cyclex.load("runs/follow-up", steps=True).groupby(["step", "policy"]).shd
+    assert set(errors.count()) == {30}
+    assert errors.mean()[2, "mine:Greedy(eps=0)"] < errors.mean()[2, "random"] / 2
+    assert Path("curve.png").read_bytes().startswith(b"\x89PNG")
+    assert "Holm" in Path("table.tex").read_text()
 
 
 def test_the_caller_s_ray_is_left_running(workers):
