@@ -3,7 +3,7 @@
 git worktree add ../release 7f61616
 python -m benchmarks.oracle ../release [--trials 20]
 
-The two take turns, cell by cell, so a busy machine slows both alike.
+The two take turns, cell by cell, so a busy machine slows both alike. Compiling is left out.
 """
 
 import argparse
@@ -61,7 +61,7 @@ def compare(title: str, sides: Sequence[Worker], jobs: list[Job]) -> None:
     old_seconds = new_seconds = 0.0
     equal: list[bool] = []
     for side in sides:
-        for job in jobs[::-4]:
+        for job in jobs[::-8]:
             ask(side, job)
     for job in jobs:
         (old, old_time), (new, new_time) = (ask(side, job) for side in sides)
@@ -82,9 +82,9 @@ def main() -> None:
             sweeps.setdefault(cell.sweep, []).append(job)
     with worker(options.checkout.resolve()) as theirs, worker(HERE.parent) as ours:
         header("work", "equal results", "theirs, CPU s", "ours, CPU s", "speed-up")
-        for sweep, jobs in reversed(sweeps.items()):  # the longest warms the loops for the others
+        for sweep, jobs in sweeps.items():
             compare(sweep, (theirs, ours), jobs)
-        for nodes in (5, 15, 30, 60, 150):
+        for nodes in (15, 30, 60, 150):
             jobs = [("greedy", nodes, seed) for seed in range(options.trials)]
             compare(f"greedy marginals, {nodes} variables", (theirs, ours), jobs)
 

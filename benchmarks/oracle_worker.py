@@ -51,6 +51,8 @@ class Compiling(event.Listener):
 
 
 if __name__ == "__main__":
+    if tiers := sys.modules.get("cyclex.study.numerics.tiers"):
+        vars(tiers)["_MOST_SECONDS"] = 0  # a whole sweep soon has every loop compiled
     event.register("numba:compiler_lock", compiling := Compiling())
     while sys.stdin.buffer.peek():  # type: ignore[attr-defined]
         job, *arguments = pickle.load(sys.stdin.buffer)

@@ -115,8 +115,8 @@ class Planner:
             targets = target_sets.best_set(self._rule, scores, blocks, self._policy, now.costs)
         is_done = targets in self._done and targets not in self._repeatable(fit)
         if self._rule == 1 or is_done or targets in planned:
-            is_stuck = all(scores[block.variables].max() == -np.inf for block in blocks)
-            targets = () if is_stuck else target_sets.best_target(scores)
+            helps = any(target_sets.best_target(scores[block.variables]) for block in blocks)
+            targets = target_sets.best_target(scores) if helps else ()
         return Choice(targets, self._policy.chose(targets))
 
     def _non_adaptive(self, fit: Fit, now: Situation) -> list[Choice]:
@@ -125,7 +125,9 @@ class Planner:
         return [Choice(t, self._policy.chose(t)) for t in design if t not in done]
 
     def _scores(self, fit: Fit, now: Situation, planned: list[Targets]) -> Floats:
-        barred = self._exhausted(fit) | now.costs.unaffordable
+        barred = self._exhausted(fit)
+        if now.costs.budget < np.inf:
+            barred |= now.costs.unaffordable
         for targets in planned:
             barred[targets[0]] |= len(targets) == 1
         if fit.needs.twins:
@@ -139,7 +141,7 @@ class Planner:
     def _exhausted(self, fit: Fit) -> Mask:
         """The variables that it is no use to set alone."""
         spent = self._spent.copy()
-        for targets in self._repeatable(fit):
+        for targets in fit.needs.repeatable and self._repeatable(fit):
             spent[targets[0]] &= len(targets) > 1
         return spent
 

@@ -43,6 +43,7 @@ class SharedGraph:
     ) -> None:
         started = time.perf_counter()
         self._cell, self._index, self._fvs = cell, index, fvs
+        self._seeds: dict[Hashable, int] = {}
         self._rng = np.random.default_rng(self.seed("model"))
         settings, file = cell.settings, cell.graph_file
         if file:
@@ -58,7 +59,10 @@ class SharedGraph:
         self.seconds = time.perf_counter() - started
 
     def seed(self, *purpose: object) -> int:
-        return seed_from((self._cell.seed, self._cell.shape, self._index), *purpose)
+        if purpose not in self._seeds:
+            graph = self._cell.seed, self._cell.shape, self._index
+            self._seeds[purpose] = seed_from(graph, *purpose)
+        return self._seeds[purpose]
 
     @property
     def fvs(self) -> FvsFacts:

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from cyclex.study.numerics.arrays import Floats, Indices
-from cyclex.study.numerics.matching import FREE, augment, strong_components
+from cyclex.study.numerics.matching import FREE, augment, tarjan
 from cyclex.study.numerics.tiers import compiled_when_hot
+from numba.extending import register_jitable
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,10 +62,7 @@ class Block:
 
     def given(self, position: int, row: int) -> tuple[Indices, list["Block"]]:
         """Give `row` to the variable at `position`: one matching left, and the blocks left."""
-        scratch = np.empty((4, self.size), np.int64)
-        _rematch(self.starts, self.options, position, self.rows.tolist().index(row), scratch)
-        rows = self.rows[scratch[2]]
-        return rows, _blocks(self, rows, scratch[3], cut=position)
+        return _blocks(self, np.arange(len(self.rows)), position, row)
 
 
 def split(graph: Block, row_of: Indices) -> list[Block]:
@@ -72,50 +70,63 @@ def split(graph: Block, row_of: Indices) -> list[Block]:
 
     `graph` may hold entries that lie in no perfect matching.
     """
-    return _blocks(graph, graph.rows[row_of], row_of.argsort(), cut=FREE)
+    return _blocks(graph, row_of.copy(), FREE, FREE)[1]
 
 
-def _blocks(graph: Block, rows: Indices, owner: Indices, cut: int) -> list[Block]:
-    """Each variable has its one of `rows`, and the variable `cut` keeps it."""
-    label = strong_components(graph.starts, graph.options, owner, cut)
-    scratch = np.empty((5, graph.size), np.int64)
-    packed = np.empty(4 * graph.size + len(graph.options), np.int64)
-    arrays = graph.variables, rows, graph.starts, graph.options
+def _blocks(graph: Block, row_of: Indices, cut: int, row: int) -> tuple[Indices, list[Block]]:
+    """`row_of` is used up. The variable `cut` gets `row`, and keeps it."""
+    scratch = np.empty((7, len(row_of)), np.int64)
+    packed = np.empty(4 * len(row_of) + len(graph.options), np.int64)
+    arrays = graph.variables, graph.rows, graph.starts, graph.options
     blocks, start = [], 0
-    for number in range(_pack(*arrays, owner, label, scratch, packed)):
-        size, end = scratch.item(3, number), scratch.item(4, number)
+    for number in range(_split(*arrays, row_of, cut, row, scratch, packed)):
+        size, end = scratch.item(4, number), scratch.item(5, number)
         own, start = packed[start:end].copy(), end  # a view would keep all the others alive
         entries = own[2 * size : 3 * size + 1], own[3 * size + 1 :]
         blocks.append(Block(own[:size], own[size : 2 * size], *entries, graph.log_weights))
-    return blocks
+    return row_of, blocks
 
 
 @compiled_when_hot
-def _rematch(starts: Indices, options: Indices, variable: int, row: int, scratch: Indices) -> None:
-    """Leave in `scratch[2]` a matching that gives `row` to `variable`, and its inverse below."""
-    row_of, owner = scratch[2], scratch[3]
-    for position in range(len(row_of)):
-        row_of[position] = owner[position] = position
-    if row != variable:
-        row_of[variable], owner[row] = row, variable
-        row_of[row] = owner[variable] = FREE
-        augment(starts, options, row_of, owner, row, variable, scratch)
+def _split(
+    variables: Indices,
+    rows: Indices,
+    starts: Indices,
+    options: Indices,
+    row_of: Indices,
+    cut: int,
+    row: int,
+    scratch: Indices,
+    packed: Indices,
+) -> int:
+    """Leaves `row_of` in the whole matrix's numbers, and the blocks as `_pack` does."""
+    owner, loser = scratch[6], cut
+    for variable in range(len(row_of)):
+        owner[row_of[variable]] = variable
+        loser = variable if rows[row_of[variable]] == row else loser
+    if loser != cut:
+        owner[row_of[cut]], owner[row_of[loser]] = FREE, cut
+        row_of[cut], row_of[loser] = row_of[loser], FREE
+        augment(starts, options, row_of, owner, loser, cut, scratch)
+    tarjan(starts, options, owner, cut, scratch)
+    for variable in range(len(row_of)):
+        row_of[variable] = rows[row_of[variable]]
+    return _pack(variables, row_of, starts, options, owner, scratch, packed)
 
 
-@compiled_when_hot
+@register_jitable
 def _pack(
     variables: Indices,
     rows: Indices,
     starts: Indices,
     options: Indices,
     owner: Indices,
-    label: Indices,
     scratch: Indices,
     packed: Indices,
 ) -> int:
     """Write the four arrays of each component of two or more, end to end, and count these blocks.
-    Their sizes go in `scratch[3]`, and their ends in `scratch[4]`."""
-    first, following, renumbered = scratch[0], scratch[1], scratch[2]
+    `scratch[0]` labels the components. Sizes go in `scratch[4]`, and ends in `scratch[5]`."""
+    label, first, following, renumbered = scratch[0], scratch[1], scratch[2], scratch[3]
     for variable in range(len(label)):
         first[variable] = FREE
     for variable in range(len(label) - 1, -1, -1):
@@ -136,5 +147,5 @@ def _pack(
                     filled += 1
             packed[place + 2 * size + 1], variable = filled, following[variable]
         end += 3 * size + 1 + filled
-        scratch[3, count], scratch[4, count], count = size, end, count + 1
+        scratch[4, count], scratch[5, count], count = size, end, count + 1
     return count

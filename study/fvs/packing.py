@@ -1,6 +1,5 @@
 """Lower bounds from cliques and cycles that share no vertex, or share only fractions of one."""
 
-import contextlib
 import math
 
 import numpy as np
@@ -17,19 +16,24 @@ _MOST_STEPS_AN_EDGE = 100  # where all cycles are long, a whole packing would ta
 
 def greedy(graph: Digraph, costs: Floats, deadline: Deadline) -> Floats:
     """Short cycles, each charged what is left of its cheapest vertex's cost. No vertex pays more
-    than it costs, so the charges add up to a lower bound. Each is booked to one of its vertices."""
+    than it costs, so the charges add up to a lower bound. Each is booked to one of its vertices.
+
+    It is never cut short, as its steps are linear in the edges. Past the deadline, it waits for
+    its loop to be compiled rather than interpret it.
+    """
     size, left, charges = graph.size, costs.copy(), np.zeros(graph.size)
     # Vertex `v` is `v` on the way out from a start, and `size + v` on the way back to it.
     starts = np.append(graph.child_starts, graph.parent_starts[1:] + len(graph.children))
     neighbours = np.append(graph.children, graph.parents + size)
     scratch = np.zeros((3, 2 * size), np.int64)
     start, steps_left = 0, STEPS_A_CALL + _MOST_STEPS_AN_EDGE * len(graph.children)
-    with contextlib.suppress(TimeoutError):
-        while start < size and steps_left > 0 and not deadline.passed:
-            start, steps = warmup.call(
-                _charge, deadline, starts, neighbours, left, charges, start, *scratch
-            )
-            steps_left -= steps
+    while start < size and steps_left > 0:
+        arguments = starts, neighbours, left, charges, start, *scratch
+        try:
+            start, steps = warmup.call(_charge, deadline, *arguments)
+        except TimeoutError:
+            start, steps = warmup.call(_charge, Deadline(None), *arguments)
+        steps_left -= steps
     return charges
 
 

@@ -87,7 +87,7 @@ def split(sources: Indices, targets: Indices, costs: Floats, deadline: Deadline)
 
 
 def _first_bounds(labels: Indices, graph: Digraph, costs: Floats, deadline: Deadline) -> Floats:
-    """By label: a packing of cycles, or if there was no time for it, the cheapest vertex."""
+    """By label: a packing of cycles, or if that ran out of steps, the cheapest vertex."""
     packed = packing.greedy(graph, costs, Deadline(deadline.seconds_left + _MOMENT_SECONDS))
     inside = labels >= 0
     cheapest = np.full(len(labels), np.inf)

@@ -57,12 +57,13 @@ def strong_components(starts: Indices, options: Indices, owner: Indices, cut: in
     seed. That, and a profile (benchmarks/components.py), rule out SciPy and networkx here.
     """
     scratch = np.empty((6, len(owner)), np.int64)
-    _tarjan(starts, options, owner, cut, scratch)
+    _tarjan_from_python(starts, options, owner, cut, scratch)
     return scratch[0]
 
 
-@compiled_when_hot
-def _tarjan(starts: Indices, options: Indices, owner: Indices, cut: int, scratch: Indices) -> None:
+@register_jitable
+def tarjan(starts: Indices, options: Indices, owner: Indices, cut: int, scratch: Indices) -> None:
+    """`strong_components`, into the first of six rows of `scratch`."""
     label, rank, low = scratch[0], scratch[1], scratch[2]
     cursor, path, pending = scratch[3], scratch[4], scratch[5]
     for variable in range(len(owner)):
@@ -94,3 +95,6 @@ def _tarjan(starts: Indices, options: Indices, owner: Indices, cut: int, scratch
                     waiting -= 1
                     label[pending[waiting]] = here
     return label
+
+
+_tarjan_from_python = compiled_when_hot(tarjan)

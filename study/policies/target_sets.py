@@ -29,7 +29,7 @@ def checked_rule(targets: object) -> int | str:
 
 def best_target(scores: Floats) -> Targets:
     best = int(scores.argmax())
-    return (best,) if scores[best] > -np.inf else ()
+    return (best,) if scores.item(best) > -np.inf else ()
 
 
 def best_set(

@@ -77,11 +77,11 @@ def test_the_packing_is_a_lower_bound_and_leaves_no_cycle_uncharged():
         assert packing.greedy(arrays, np.ones(len(graph)), NEVER).sum() <= size
 
 
-def test_with_no_time_a_large_graph_still_gets_its_disjoint_cycles():
+def test_with_no_time_a_large_graph_still_gets_its_disjoint_cycles(monkeypatch):
     """A thousand triangles, strung on a ring."""
     edges = [(v, v - v % 3 + (v + 1) % 3) for v in range(3000)]
     edges += [(v, (v + 3 + step) % 3000) for v in range(3000) for step in (0, 7)]
-    packing.greedy(as_digraph(nx.DiGraph(edges[:3])), np.ones(3), NEVER)  # compiles it
+    monkeypatch.setattr(parts, "_MOMENT_SECONDS", 0.0)
     assert minimum_fvs(edges, time_limit=0).lower_bound >= 900
 
 
