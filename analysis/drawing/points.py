@@ -27,12 +27,13 @@ def lines(panel: Panel) -> dict[str, Any]:
     banded = chart.bands
     if banded is None:
         longest = chart.data.groupby([*chart.facets, chart.series, "measure"], observed=True).size()
-        banded = chart.x == "step" or longest.max() > _MOST_BARS
+        banded = chart.x == "step" or chart.stairs or longest.max() > _MOST_BARS
     shifts = {} if banded else _shifts(panel, len(places))
     handles: dict[str, Any] = {}
     for name, look, points in panel.series():
         # Where lines coincide, a bound stays in sight, and then the first series.
         pen = _pen(look, size)
+        pen["drawstyle"] = "steps-post" if chart.stairs else "default"
         pen["zorder"] = 4 if panel.is_reference(name) else 3 + 1 / (2 + len(handles))
         for point in points[points[chart.x] == ABSENT].itertuples():  # it does not depend on x
             across = axes.get_yaxis_transform()
@@ -57,7 +58,8 @@ def lines(panel: Panel) -> dict[str, Any]:
             shift = ScaledTranslation(shifts.get(name, 0) / 72, 0, axes.figure.dpi_scale_trans)
             moved = axes.transData + shift
             if banded and len(x) > 1:
-                axes.fill_between(x, low, high, color=look.colour, alpha=0.18, lw=0)
+                step: Any = "post" if chart.stairs else None
+                axes.fill_between(x, low, high, color=look.colour, alpha=0.18, lw=0, step=step)
                 pen["markevery"] = -(-len(x) // _MOST_BARS)
             else:
                 axes.vlines(x, low, high, color=look.colour, lw=0.6, transform=moved)

@@ -30,7 +30,7 @@ def fit_settings(axis: Any, places: dict[str, float], letters: int, swept: bool)
     log = low > 0 and high >= 12 * low and np.median(values) < low + (high - low) / 4
     if log:
         _logarithmic(axis, low, high, _most_ticks(letters))
-    elif low == 0 and np.median(values) < high / 20:
+    elif low == 0 and np.median(values) < high / 8:
         _logarithmic_from_zero(axis, values[1], high, _most_ticks(letters))
     else:
         margin = 0.04 * (high - low) or 0.5

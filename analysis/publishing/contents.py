@@ -8,7 +8,9 @@ from dataclasses import dataclass, field
 import pandas as pd
 from cyclex.analysis.publishing.about import About
 from cyclex.analysis.publishing.escaping import file_stem
+from cyclex.analysis.summaries.glossary import terms
 from cyclex.analysis.summaries.runs import prepare
+from cyclex.analysis.summaries.steps import CLOCKS
 from cyclex.analysis.summaries.sweeps import Sweep, split
 from cyclex.analysis.summaries.vocabulary import Vocabulary
 from cyclex.analysis.topics import (
@@ -32,7 +34,7 @@ from cyclex.analysis.topics.pages import news, pages
 
 # A sweep's first finding stands for it in the opening, so the rarer topics come first.
 _SWEEP_TOPICS = (theory, samplers, spending, right_graphs, cost, policies, accuracy, success)
-_MOST_IN_OPENING = 4  # sweeps
+_MOST_IN_OPENING = 5  # sweeps
 MANY_SWEEPS = 12  # a study with more gets only so many figures that it did not ask for:
 MOST_FIGURES = 20
 
@@ -64,16 +66,20 @@ class Contents:
         sweeps = split(prepare(frame, words), words, planned)
         self.waiting = [name for name in planned if name not in {sweep.name for sweep in sweeps}]
         self.question = questions.of_study(sweeps) if sweeps else ""
+        self.terms = dict(terms(sweeps))
         self.asked, self.across, self.tally = Section(), Section(), Section()
         self.sweeps = [Section(sweep.name, questions.of_sweep(sweep)) for sweep in sweeps]
         self._stems: set[tuple[type, str]] = set()
         self._drawn: set[Hashable] = set()
+        self._with_curves: set[str] = set()  # sweeps whose steps the spec has drawn
         self._figures_left = MOST_FIGURES if len(sweeps) > MANY_SWEEPS else float("inf")
 
         for exhibit in _requested(frame, steps, words, about):
             self._add(self.asked, exhibit)
             if isinstance(exhibit, Chart):
                 self._drawn.update(*map(exhibit.marks, exhibit.measures))
+                if steps is not None and exhibit.x in CLOCKS:
+                    self._with_curves.update(exhibit.sweeps)
         if sweeps:
             self._fill(self.across, published.exhibits(sweeps))
             self._fill(self.across, robustness.exhibits(sweeps))
@@ -81,7 +87,7 @@ class Contents:
         largest_first = sorted(zip(sweeps, self.sweeps, strict=True), key=lambda x: -len(x[0].runs))
         for done, (sweep, section) in enumerate(largest_first):
             progress("sweeps summed up", done, len(sweeps))
-            self._fill(section, _of_sweep(sweep, steps))
+            self._fill(section, _of_sweep(sweep, steps, sweep.name not in self._with_curves))
 
     @property
     def sections(self) -> list[Section]:
@@ -129,12 +135,12 @@ class Contents:
         return stem
 
 
-def _of_sweep(sweep: Sweep, steps: pd.DataFrame | None) -> Iterator[Exhibit]:
+def _of_sweep(sweep: Sweep, steps: pd.DataFrame | None, with_curves: bool) -> Iterator[Exhibit]:
+    if steps is not None and len(own := steps[steps.sweep == sweep.name]):
+        yield from calibration.exhibits(sweep, own)
+        yield from curves.exhibits(sweep, own) if with_curves else ()
     for topic in _SWEEP_TOPICS:
         yield from topic.exhibits(sweep)
-    if steps is not None and len(own := steps[steps.sweep == sweep.name]):
-        yield from curves.exhibits(sweep, own)
-        yield from calibration.exhibits(sweep, own)
 
 
 def _requested(

@@ -3,11 +3,15 @@
 TITLES = {
     "arm": "Policy",
     "auprc": "Area under precision–recall",
+    "batch": "Experiments a round",
+    "experiment_samples": "Samples an experiment",
     "f1": "F1 of the edges",
     "fvs": "Minimum feedback vertex set",
     "fvs_cost": "Cheapest feedback vertex set",
     "fvs_lower_bound": "Lower bound on the FVS",
+    "graph": "Kind of graph",
     "ica": "ICA mode",
+    "level": "Level of the target",
     "not_by_policy": "Experiments not by the policy",
     "shd": "Wrong edges (SHD)",
     "step": "Experiments made",
@@ -33,6 +37,7 @@ NAMES = {
         "one-gaussian": "one Gaussian",
         "student-t": "Student’s t",
     },
+    "sampler": {"auto": "automatic", "bethe": "Bethe", "mcmc": "MCMC", "sinkhorn": "Sinkhorn"},
 }
 
 # A value that stands alone, as in a legend or a sentence. "(s)" follows the value's number.
@@ -61,7 +66,7 @@ PHRASES: dict[str | tuple[str, str], str] = {
     "mechanism": "{} mechanisms",
     "nodes": "{} node(s)",
     "noise": "{} noise",
-    "outliers": "outliers in {} of the rows",
+    "outliers": "a share of {} outliers",
     "prior": "the prior {}",
     ("prior", "learnt"): "the learnt prior",
     ("radius", "unscaled"): "unscaled weights",

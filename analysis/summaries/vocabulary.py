@@ -1,5 +1,6 @@
 """A study's axes and ICA modes, as plain data. This package keeps no list of either."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,6 +14,7 @@ from cyclex.analysis.summaries.wording import listed
 GRAPH_AXES = ("graph", "nodes", "density")  # with seed and trial, they decide the graph
 BUDGETS = ("budget", "cost_budget")
 
+_MOST_NAMED = 3
 _FIRST_VERSION = "0.1.0"  # it had no column for its number
 
 
@@ -61,6 +63,8 @@ class Vocabulary:
         if scale(column, [label]):
             is_count = label.isdecimal() and column not in ("seed", "trial")
             return f"{int(label):,}" if is_count else label.replace("-", "−")
+        if column == "arm" and (parts := re.fullmatch(r"(.+) \((\w+)\)", label)):
+            return f"{self.named('policy', parts[1])} ({self.named('sampler', parts[2])})"
         return NAMES.get(column, {}).get(label, label)
 
     def phrase(self, column: str, label: str) -> str:
@@ -74,6 +78,14 @@ class Vocabulary:
             stands_alone = form == "{}" or (is_word and label not in ("true", "false"))
             return name if stands_alone else f"{self.noun(column)} {name}"
         return form.replace("(s)", "s" * (label != "1")).format(name)
+
+    def among(self, column: str, labels: Sequence[str]) -> str:
+        """Some values inside a sentence, where a policy's bare name would read as an adjective."""
+        names = [self.phrase(column, label) for label in labels]
+        text = listed(
+            names if len(names) <= _MOST_NAMED else [names[0], f"{len(names) - 1} others"]
+        )
+        return f"the {'policies' if names[1:] else 'policy'} {text}" if column == "arm" else text
 
     def described(self, settings: Mapping[str, str]) -> str:
         """Settings as in "20 nodes, Laplace noise"."""

@@ -13,6 +13,17 @@ def fixed(value: float, digits: int = 2) -> str:
     return f"{round(value, digits) + 0.0:,.{digits}f}".replace("-", "−")
 
 
+def amount(value: float) -> str:
+    """With no more decimals than its size needs."""
+    return fixed(value, 2 if abs(value) < 20 else 0)
+
+
+def some_of(count: int, total: int, noun: str) -> str:
+    """As in "3 of the 4 wrong graphs"."""
+    part = {0: "none", total: "all"}.get(count, f"{count:,}") if total > 1 else f"{count}"
+    return f"{part} of {'the ' * bool(total > 1)}{counted(total, noun)}"
+
+
 def plus_minus(value: float, error: float, digits: int = 2) -> str:
     return fixed(value, digits) + (f" ± {fixed(error, digits)}" if math.isfinite(error) else "")
 

@@ -19,7 +19,7 @@ from cyclex.analysis.topics.exhibits import (
     Table,
 )
 from cyclex.analysis.topics.heat_maps import heat_maps
-from cyclex.analysis.topics.measures import Quantity, quantity
+from cyclex.analysis.topics.measures import quantity
 from cyclex.analysis.topics.rankings import how_often, of_methods
 from cyclex.analysis.topics.views import along, arrange
 
@@ -42,10 +42,9 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     yield Finding(how_often(of_methods(sweep, close, sweep.rivals), event))
     if len(set(sweep.axes) - {"nodes", "ica"}) <= 1:  # or else its panels would be too many
         yield _histogram(*sweep.at_full_budget)
-    maps = list(heat_maps(sweep, "error-heat-map", close))
     if set(sweep.axes) - {"nodes"}:
-        yield _curves(sweep, *[close] * (not maps))
-    yield from maps
+        yield _curves(sweep)
+    yield from heat_maps(sweep, "error-heat-map", close)
     yield _table(sweep)
 
 
@@ -77,12 +76,12 @@ def _histogram(sweep: Sweep, budget: str) -> Chart:
     return view.chart("error-histogram", title, note, estimates, kind="histogram")
 
 
-def _curves(sweep: Sweep, *beside: Quantity) -> Chart:
+def _curves(sweep: Sweep) -> Chart:
     x = along(sweep, "samples", "strength")
     if x == "nodes" and len(sweep.numeric_axes) == 1:
         x = next(axis for axis in sweep.axes if axis != "nodes")
     view = arrange(sweep, x, series=None, pool=["nodes"])
-    return view.measured("error", quantity("relative_error", sweep), *beside)
+    return view.measured("error", quantity("relative_error", sweep))
 
 
 def _table(sweep: Sweep) -> Table:

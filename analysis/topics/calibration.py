@@ -7,7 +7,7 @@ import pandas as pd
 from cyclex.analysis.summaries.estimates import Groups, wilson
 from cyclex.analysis.summaries.runs import prepare
 from cyclex.analysis.summaries.sweeps import Sweep, together
-from cyclex.analysis.summaries.wording import fixed, percent
+from cyclex.analysis.summaries.wording import percent, some_of
 from cyclex.analysis.topics.columns import Columns
 from cyclex.analysis.topics.exhibits import Exhibit, Finding, Measure, Role
 from cyclex.analysis.topics.views import View
@@ -15,6 +15,8 @@ from cyclex.analysis.topics.views import View
 _COUNTS = ("band_pairs", "band_expected", "band_edges")  # cases, their probabilities' sum, hits
 _MODEL_BANDS = (0.2, 0.4, 0.6, 0.8, 0.95, 0.99)  # most runs stop above the last
 _FEWEST_CASES = 30  # in a band that is drawn and judged
+_FEWEST_GRAPHS = 100  # with fewer, the bands are too uncertain to show anything
+_NEAR = 0.05
 _BEFORE = "before any experiment"
 _DIAGONAL = "as often as stated"
 
@@ -81,17 +83,10 @@ def _reliability(
         "share that were true, with a 95% interval."
     )
     yield columns.table(f"{what}-reliability", title, note + sweep.caveats(keys))
-    if not len(full := lines[lines.cases >= _FEWEST_CASES]):
+    full = lines[lines.cases >= _FEWEST_CASES]
+    if not len(full) or sweep.runs.graph_id.nunique() < _FEWEST_GRAPHS:
         return
-    worst = full.loc[(full.value - full.stated).abs().idxmax()]
-    where = sweep.words.described({key: worst[key] for key in keys})
-    gap = fixed(100 * abs(worst.value - worst.stated), 1)
-    yield Finding(
-        f"The stated {what} probabilities were off by at most {gap} points, in the bands of"
-        f" {_FEWEST_CASES} or more {unit}. The worst band stated"
-        f" {percent(worst.stated, 0)} and had {percent(worst.value, 0)} ({where}).",
-        f" That band's 95% interval is {percent(worst.low, 0)} to {percent(worst.high, 0)}.",
-    )
+    yield _finding(sweep, full, keys, what)
     ends = full.drop_duplicates(view.facets) if view.facets else full[:1]
     ends = ends[view.facets].assign(**{view.series: _DIAGONAL})
     points = pd.concat([full, *(ends.assign(stated=end, value=end) for end in (0.0, 1.0))])
@@ -105,4 +100,17 @@ def _reliability(
         x="stated_probability",
         bands=False,
         unit=unit,
+    )
+
+
+def _finding(sweep: Sweep, bands: pd.DataFrame, keys: list[str], what: str) -> Finding:
+    gaps = (bands.value - bands.stated).abs()
+    worst = bands.loc[gaps.idxmax()]
+    where = sweep.words.described({key: worst[key] for key in keys})
+    beyond = (bands.stated < bands.low - _NEAR) | (bands.stated > bands.high + _NEAR)
+    return Finding(
+        f"The stated probabilities of {what}s came true to within {100 * _NEAR:g} points in"
+        f" {some_of(int((gaps <= _NEAR).sum()), len(bands), 'band')}. The furthest band stated"
+        f" {percent(worst.stated, 0)} and had {percent(worst.value, 0)} ({where}).",
+        f" Allowing for chance, {beyond.sum() or 'none'} missed by more.",
     )

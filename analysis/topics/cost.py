@@ -1,19 +1,21 @@
 """How many experiments each policy needs, beside the minimum feedback vertex set (FVS)."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import pandas as pd
 from cyclex.analysis.summaries.estimates import Groups
 from cyclex.analysis.summaries.sweeps import Sweep
 from cyclex.analysis.summaries.vocabulary import GRAPH_AXES
-from cyclex.analysis.summaries.wording import fixed, percent, sentence
+from cyclex.analysis.summaries.wording import fixed
 from cyclex.analysis.topics.bound import FVS_ROLES, add_ratio, bounded, exact_or_range, fvs_series
 from cyclex.analysis.topics.columns import Columns
 from cyclex.analysis.topics.exhibits import Chart, Exhibit, Finding, Measure, Table
 from cyclex.analysis.topics.heat_maps import heat_maps, plane
 from cyclex.analysis.topics.measures import FVS_NOTE, Quantity, charge, notes, quantity, spending
 from cyclex.analysis.topics.paired import overruled
-from cyclex.analysis.topics.rankings import of_methods
+from cyclex.analysis.topics.rankings import how_much, of_methods
+from cyclex.analysis.topics.spending import shows_experiments
 from cyclex.analysis.topics.views import MOST_SERIES, View, along, arrange
 
 _VARIABLES = Measure("Variables intervened on", can_flatter=True)
@@ -25,7 +27,8 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     spent = spending(sweep)
     views = [_arranged(sweep, along(sweep, *preferred)) for preferred in (["nodes"], [])]
     main = min(views, key=lambda view: len(view.pooled))
-    yield _chart(main, spent.measure.label.lower())
+    if sweep.is_priced or not shows_experiments(sweep):
+        yield _chart(main, spent.measure.label.lower())
     for axis in ("targets", "graph", "batch"):
         if axis in sweep.axes and axis != main.x:
             yield _chart(_arranged(sweep, axis, pool=["nodes"]), axis)
@@ -103,31 +106,24 @@ def _table(sweep: Sweep) -> Table:
     caption = "Means ± 1 standard error." + charge(sweep) + _of_bound(sweep)
     if not proven.all():
         caption += " A range stands where the time limit left some FVS known only within bounds."
-    return columns.table("summary", f"{unit} by policy", caption + sweep.caveats(keys))
+    return columns.table("summary", f"{unit} beside the lower bound", caption + sweep.caveats(keys))
 
 
 def _finding(sweep: Sweep) -> Finding:
     if not sweep.runs.has_graph.any():
         return Finding("No run finished, so nothing is known of the cost.", alarming=True)
     spent = spending(sweep)
-    rivals = sorted(sweep.rivals, key=lambda column: (column != "arm", column == "ica"))
+    rivals = sorted(
+        sweep.rivals, key=lambda column: (column != "arm", column == "verify", column == "ica")
+    )
     ranking = of_methods(sweep, spent, rivals)
     if ranking.key == "arm" and overruled(Groups(ranking.sweep.runs, ["arm"])).any():
         ranking = of_methods(sweep, spent, [*rivals[1:], "ica"][:1])
-    least, most = ranking.lowest, ranking.highest
-    best = ranking.sweep if ranking.is_tie else ranking.part(least)
+    best = ranking.sweep if ranking.is_tie else ranking.part(ranking.lowest)
     above, below, _ = bounded(best)
     ratio = Groups(best.runs, []).ratio(above, below).value[0]
     times = f", {'at most ' * bool(best.runs.fvs_open.any())}{fixed(ratio)} times the lower bound"
-    amount = f"{fixed(least.value)} on average" + times * bool(ratio >= 0)
     noun = "the cost" if sweep.is_priced else f"the number of {spent.measure.label.lower()}"
-    if ranking.is_tie:
-        text, ends = f"{noun} was {amount}{ranking.scope}", [best.runs.right_graph.mean()]
-    else:
-        text = f"{noun} was lowest with {ranking.name(least)} ({amount}), and highest with "
-        text += f"{ranking.name(most)} ({fixed(most.value)}){ranking.scope}"
-        ends = [least.share_right_graphs, most.share_right_graphs]
-    shares = " and ".join(percent(share, 0) for share in ends)
-    remark = f" Right graphs were {shares} of those runs." * bool(min(ends) < 1)
-    doubt = "" if ranking.is_tie else ranking.doubt
-    return Finding(sentence(text) + doubt, remark + charge(ranking.sweep))
+    finding = how_much(ranking, noun, times * bool(ratio >= 0), charge(ranking.sweep))
+    # It holds the prior at one value, where the paired finding tells of each.
+    return replace(finding, minor=ranking.key == "arm" and "prior" in sweep.axes)

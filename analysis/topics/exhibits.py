@@ -75,9 +75,15 @@ class Chart:
     strips: bool = False  # of right graphs, along each panel whose measure can flatter
     across: list[str] | None = None  # the facets that a user wants side by side
     bands: bool | None = None  # in place of error bars; by default, where the points are many
+    stairs: bool = False  # each value holds until the next
     stamp: str = ""  # printed under the panels, so that a copy of the figure cannot lose it
     together: bool = False  # its measures must be read side by side
-    sources: frozenset[Hashable] = frozenset()  # which runs it has, and how it tells them apart
+    # For each sweep: its name, how many of its runs are here, and the columns that tell them apart.
+    sources: frozenset[tuple[str, int, frozenset[str]]] = frozenset()
+
+    @property
+    def sweeps(self) -> set[str]:
+        return {name for name, _, _ in self.sources}
 
     def marks(self, measure: Measure) -> set[Hashable]:
         """Two charts with the same marks show the same numbers."""

@@ -11,9 +11,9 @@ from cyclex.analysis.topics.exhibits import RIGHT, Measure
 
 _SHARES = {
     "right_graph": RIGHT,
-    "wrong_without_warning": Measure("Wrong, with no warning", "share"),
-    "wrong_with_warning": Measure("Wrong, with a warning", "share"),
-    "right_with_warning": Measure("Right, with a warning", "share"),
+    "wrong_without_warning": Measure("Wrong graphs with no warning", "share"),
+    "wrong_with_warning": Measure("Wrong graphs with a warning", "share"),
+    "right_with_warning": Measure("Right graphs with a warning", "share"),
     "unfinished": Measure("Unfinished", "share"),
     "correct": Measure("Right member of the class", "share", can_flatter=True),
     "wrong_member": Measure("Wrong member of the class", "share"),

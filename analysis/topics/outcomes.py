@@ -6,7 +6,7 @@ import pandas as pd
 from cyclex.analysis.summaries.runs import EDGE_ERRORS
 from cyclex.analysis.summaries.sweeps import Sweep
 from cyclex.analysis.summaries.vocabulary import Vocabulary
-from cyclex.analysis.summaries.wording import fixed, listed, percent
+from cyclex.analysis.summaries.wording import fixed, listed, percent, sentence, some_of
 from cyclex.analysis.topics.columns import Columns
 from cyclex.analysis.topics.exhibits import Exhibit, Finding, Table
 
@@ -41,7 +41,7 @@ def exhibits(sweeps: list[Sweep]) -> Iterator[Exhibit]:
             columns.count(_HEADINGS.get(name, words.title(name)), name, counts[name])
     caption = (
         "A run is one policy in one trial. A right graph has exactly the true edges. A finished "
-        "run is correct if it gave every row to its own variable, even if its graph is wrong. "
+        "run is correct if it picked the right member of the class, even if its graph is wrong. "
         "Any further columns are the unfinished runs, by status."
     )
     yield columns.table("outcomes", "How the runs ended", caption)
@@ -77,7 +77,7 @@ def _findings(sweeps: list[Sweep], total: pd.Series, budget: str) -> Iterator[Fi
     if wrong:
         text += f" {wrong:,} ended on a wrong one."
     if stops := [f"{total[status]:,} {words}" for status, words in _STOPS.items() if total[status]]:
-        text += f" The unfinished were {listed(stops)}."
+        text += f" Not all finished: {listed(stops)}."
     else:
         text += " None failed."
     settled = count(lambda runs: runs.unfinished & runs.has_graph)
@@ -87,16 +87,15 @@ def _findings(sweeps: list[Sweep], total: pd.Series, budget: str) -> Iterator[Fi
     warned = count(lambda runs: runs.right_with_warning)
     if wrong or warned:
         silent = count(lambda runs: runs.wrong_without_warning)
-        text = f"{silent:,} of the {wrong:,} wrong graphs came with no warning. " * bool(wrong)
-        text += f"{warned:,} of the {right:,} right graphs came with a warning."
-        yield Finding(text)
+        texts = [f"{some_of(silent, wrong, 'wrong graph')} came without a warning"] * bool(wrong)
+        texts += [f"{some_of(warned, right, 'right graph')} came with a warning"] * bool(right)
+        yield Finding(" ".join(map(sentence, texts)))
     if wrong:
         yield _kinds_of_error(sweeps, count(lambda runs: runs.correct & runs.wrong_graph))
     if oracle := count(lambda runs: ~runs.estimated & ~runs.unfinished):
         wrong = count(lambda runs: ~runs.estimated & runs.wrong_member)
-        text = (
-            f"With an oracle for ICA, {oracle - wrong:,} of {oracle:,} finished runs are correct."
-        )
+        picked = some_of(oracle - wrong, oracle, "finished run")
+        text = f"With an oracle for ICA, {picked} picked the right member of the class."
         yield Finding(text, alarming=wrong > 0)
     if bounded := count(_bounded):
         below = count(lambda runs: _bounded(runs) & (runs.interventions < runs.fvs_lower_bound))
@@ -113,8 +112,8 @@ def _kinds_of_error(sweeps: list[Sweep], correct: int) -> Finding:
     errors = pd.concat(
         sweep.runs.loc[sweep.runs.wrong_graph, list(EDGE_ERRORS)] for sweep in sweeps
     )
-    text = f"{correct:,} of the {len(errors):,} wrong graphs are from correct runs, which gave "
-    text += "every row to its own variable."
+    text = some_of(correct, len(errors), "wrong graph")
+    text = sentence(f"{text} came from the right member of the class")
     if len(known := errors.dropna()):
         means = (f"{fixed(known[kind].mean())} {kind.removesuffix('_edges')}" for kind in known)
         text += f" On average a wrong graph has {listed(means)} edges."

@@ -23,7 +23,9 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     if len(sweep.levels["arm"]) > 1:
         reference = sweep.levels["arm"][0]
         yield from _findings(*sweep.at_full_budget, reference)
-        if set(sweep.levels["arm"]) - _PUBLISHED:  # those three lie far apart in any plot
+        arms = set(sweep.levels["arm"])
+        # The paper's three lie far apart in any plot, and one difference needs no picture.
+        if arms - _PUBLISHED and (len(arms) > 2 or set(sweep.axes) - {"nodes"}):
             yield _chart(sweep, reference)
         yield _table(sweep, reference)
     if sweep.runs.class_left.notna().any():
@@ -46,10 +48,11 @@ def _findings(sweep: Sweep, budget: str, reference: str) -> Iterator[Finding]:
     lines = lines[~lines.remark.isin(["reference", "no pairs"])]
     alike: dict[str, list[str]] = {}
     for arm, own in lines.groupby("arm", observed=True):
-        alike.setdefault(_verdict(sweep, own), []).append(arm)
+        alike.setdefault(_verdict(sweep, own), []).append(sweep.words.named("arm", arm))
     if alike and sweep.runs.has_graph.any():
         clauses = "; ".join(f"{listed(arms)} {verdict}" for verdict, arms in alike.items())
-        text = f"Compared with the policy {reference} on the same graphs{budget}, {clauses}."
+        named = sweep.words.among("arm", [reference])
+        text = f"Compared with {named} on the same graphs{budget}, {clauses}."
         remark = " The table gives each one's right graphs."
         yield Finding(text, paired.unchosen(sweep) + remark * (not sweep.runs.right_graph.all()))
 
@@ -70,7 +73,9 @@ def _chart(sweep: Sweep, reference: str) -> Chart:
     view = arrange(sweep, "arm", pool=["nodes"])
     gaps = _compared(sweep, view.keys, reference)
     gaps.loc[gaps.remark == "reference", "value"] = 0
-    label = f"{spending(sweep).measure.label}: difference from {reference}"
+    label = (
+        f"{spending(sweep).measure.label}: difference from {sweep.words.named('arm', reference)}"
+    )
     estimates = {Measure(label, can_flatter=True): gaps}
     note = "Means over the same graphs, with 95% confidence intervals." + charge(sweep)
     ratio = quantity("ratio_to_fvs", sweep)

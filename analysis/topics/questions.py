@@ -41,7 +41,8 @@ def of_sweep(sweep: Sweep) -> str:
     stated = [
         words.phrase(axis, label)
         for axis, label in sweep.fixed.items()
-        if axis in (*GRAPH_AXES, "ica", "sampler") or label != words.default(axis)
+        if axis in (*GRAPH_AXES, "ica")
+        or label != (words.default(axis) if axis in words.axes else "auto")
     ]
     swept = [sweep.extent(axis) for axis in sweep.axes]
     text = sentence(f"this sweep varies {listed(swept)}") + " " if swept else ""

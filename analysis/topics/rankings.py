@@ -9,11 +9,10 @@ import pandas as pd
 from cyclex.analysis.summaries.estimates import Groups, confident
 from cyclex.analysis.summaries.labels import ABSENT
 from cyclex.analysis.summaries.sweeps import Sweep
-from cyclex.analysis.summaries.wording import listed, percent
+from cyclex.analysis.summaries.wording import amount, listed, percent, sentence
+from cyclex.analysis.topics.exhibits import Finding
 from cyclex.analysis.topics.measures import Quantity
 from cyclex.analysis.topics.paired import LEVEL, compared
-
-_MOST_TIED = 3  # that are named
 
 
 @dataclass(frozen=True)
@@ -61,8 +60,7 @@ class Ranking:
     def name(self, line: pd.Series) -> str:
         """Of all that tie with it."""
         labels = self._lines[self.key][self._lines.value == line.value]
-        names = [self.sweep.words.phrase(self.key, label) for label in labels]
-        return listed(names if len(names) <= _MOST_TIED else [names[0], f"{len(names) - 1} others"])
+        return self.sweep.words.among(self.key, list(labels))
 
     def part(self, line: pd.Series) -> Sweep:
         return self.sweep.where(self.sweep.runs[self.key] == line[self.key])
@@ -76,7 +74,7 @@ def of_methods(sweep: Sweep, measured: Quantity, rivals: Sequence[str]) -> Ranki
         if other != key:
             first = sweep.levels[other][0]
             narrowed = sweep.where(sweep.runs[other] == first)
-            held += [sweep.words.phrase(other, first)] * (first != ABSENT)
+            held += [sweep.words.among(other, [first])] * (first != ABSENT)
             sweep = narrowed
     return Ranking(sweep, measured, key, scope + (f", all with {listed(held)}" if held else ""))
 
@@ -96,6 +94,23 @@ def how_often(ranking: Ranking, event: str) -> str:
     )
 
 
+def how_much(ranking: Ranking, noun: str, of_lowest: str = "", small_print: str = "") -> Finding:
+    """On a mean that should be low. Wrong graphs can make it so, and are named if there are any."""
+    least, most = ranking.lowest, ranking.highest
+    lowest = f"{amount(least.value)} on average{of_lowest}"
+    if ranking.is_tie:
+        text = sentence(f"{noun} was {lowest}{ranking.scope}")
+        ends = [ranking.sweep.runs.right_graph.mean()]
+    else:
+        text = f"{noun} was lowest with {ranking.name(least)} ({lowest}), and highest with "
+        text = sentence(f"{text}{ranking.name(most)} ({amount(most.value)}){ranking.scope}")
+        text += ranking.doubt
+        ends = [least.share_right_graphs, most.share_right_graphs]
+    shares = listed(dict.fromkeys(percent(share, 0) for share in ends))
+    remark = f" Right graphs came from {shares} of those runs." * bool(min(ends) < 1)
+    return Finding(text, remark + small_print)
+
+
 def strongest_setting(methods: Ranking, settings: Sequence[str] = ()) -> str:
     """The setting that moves the best method's share most, if one clearly does."""
     sweep = methods.sweep if methods.is_tie else methods.part(methods.highest)
@@ -110,5 +125,5 @@ def strongest_setting(methods: Ranking, settings: Sequence[str] = ()) -> str:
     low, high = (
         f"{percent(x.value, 0)} for {ranking.name(x)}" for x in (ranking.lowest, ranking.highest)
     )
-    best = sweep.words.phrase(methods.key, methods.highest[methods.key])
+    best = sweep.words.among(methods.key, [methods.highest[methods.key]])
     return f" {'The' if methods.is_tie else f'With {best}, the'} share goes from {low} to {high}."

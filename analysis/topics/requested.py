@@ -77,6 +77,7 @@ class Request:
             None if self.hue else {_ALL: Role("only", _ALL)},
             across=[self.col] if self.col else [],
             bands=self.bands,
+            stairs="step" in frame and self.x in ("samples_spent", "cost"),
         )
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 from cyclex.analysis.summaries.estimates import Groups
 from cyclex.analysis.summaries.runs import EDGE_ERRORS
 from cyclex.analysis.summaries.sweeps import Sweep
-from cyclex.analysis.summaries.wording import counted
+from cyclex.analysis.summaries.wording import sentence, some_of
 from cyclex.analysis.topics.columns import Columns
 from cyclex.analysis.topics.exhibits import Chart, Exhibit, Finding, Measure, Role, Table
 from cyclex.analysis.topics.measures import quantity
@@ -44,8 +44,8 @@ def _findings(sweep: Sweep) -> Iterator[Finding]:
     sweep, budget = sweep.at_full_budget
     if wrong := sweep.runs.wrong_graph.sum():
         silent = sweep.runs.wrong_without_warning.sum()
-        lacking = f"{silent:,}" if silent else "none"
-        yield Finding(f"Of {counted(wrong, 'wrong graph')}{budget}, {lacking} lacked a warning.")
+        text = f"{some_of(silent, wrong, 'wrong graph')} came without a warning{budget}"
+        yield Finding(sentence(text))
 
 
 def stack(view: View, name: str, title: str, note: str = "") -> Chart:

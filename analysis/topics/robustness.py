@@ -20,7 +20,13 @@ def exhibits(sweeps: list[Sweep]) -> Iterator[Exhibit]:
     if not sampled:
         return
     baseline = max(sampled, key=lambda sweep: _centrality(sweep, sampled))
-    conditions = [(sweep, _condition(sweep, baseline)) for sweep in sampled]
+    # A mean over conditions is fair only if every method met each of them.
+    alike = [
+        x
+        for x in sampled
+        if all(x.levels[y] == baseline.levels[y] for y in (*x.words.methods, "arm"))
+    ]
+    conditions = [(sweep, _condition(sweep, baseline)) for sweep in alike]
     conditions.sort(key=lambda pair: pair[0] is not baseline)
     parts = [sweep.runs.assign(condition=names) for sweep, names in conditions if names is not None]
     runs = pd.concat(parts)

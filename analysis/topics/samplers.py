@@ -29,7 +29,7 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     error = Quantity(Measure("Error of the worst marginal"), runs.marginal_error)
     ranking = Ranking(sweep, error, "sampler")
     least, most = (
-        f"{fixed(x.value, 3)} with the {x.sampler} sampler"
+        f"{fixed(x.value, 3)} with the {sweep.words.phrase('sampler', x.sampler)}"
         for x in (ranking.lowest, ranking.highest)
     )
     span = least if ranking.is_tie else f"from {least} to {most}"

@@ -104,7 +104,9 @@ def _chosen(frame: pd.DataFrame, words: Vocabulary, where: Conditions) -> tuple[
             choices = ", ".join(present[:20]) + ", …" * (len(present) > 20)
             raise ValueError(f"no {run} has {column} {' or '.join(wanted)}; choose from: {choices}")
         frame = frame[labels.isin(wanted).to_numpy()]
-        met.append(words.extent(column, [label for label in levels(labels) if label in wanted]))
+        kept = [label for label in levels(labels) if label in wanted]
+        sweeps = f"the sweep{'s' * (len(kept) > 1)} {listed(f'“{name}”' for name in kept)}"
+        met.append(sweeps if column == "sweep" else words.extent(column, kept))
     return frame.reset_index(drop=True), f" Only runs with {listed(met)}." if met else ""
 
 

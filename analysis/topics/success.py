@@ -18,7 +18,6 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     at_stake = (
         "soft" in sweep.levels["intervention"]
         or runs.stand_in.any()
-        or "budget" in sweep.axes
         or (~runs.correct & ~runs.estimated).any()  # finite samples have a topic of their own
     )
     if not at_stake:

@@ -75,15 +75,21 @@ def _quantile(groups: Groups) -> pd.DataFrame:
 def _finding(sweep: Sweep) -> Finding:
     runs = sweep.runs
     shares = Groups(runs, ["sampler"]).ratio(runs.beyond, runs.repeats)
-    past = [f"{x.sampler} ({percent(x.value)})" for x in shares.itertuples() if x.value > EPSILON]
+    shares["sampler"] = [sweep.words.named("sampler", name) for name in shares.sampler]
+    past = [
+        f"{x.sampler} sampling ({percent(x.value)})"
+        for x in shares.itertuples()
+        if x.value > EPSILON
+    ]
     within = list(shares.sampler[shares.value <= EPSILON])
     text = (
-        f"The paper's error bound may be reached by {EPSILON:.0%} of the estimates of the benefit."
+        f"The paper bounds the error in an experiment's estimated benefit, and lets {EPSILON:.0%}"
+        " of estimates reach that bound."
     )
     if within:
         text += f" It held with {listed(within)} sampling."
     if past:
-        text += f" It was reached more often with {listed(past)} sampling."
+        text += f" It was reached more often with {listed(past)}."
     return Finding(text, _ASSUMPTION)
 
 

@@ -1,6 +1,6 @@
 """Which of a sweep's settings go along the axis, into the legend and into panels."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -104,12 +104,12 @@ class View:
             **options,
         )
 
-    def _sources(self) -> frozenset[Hashable]:
+    def _sources(self) -> frozenset[tuple[str, int, frozenset[str]]]:
         sweep = self.sweep
         keys = [x for x in self.keys if x in sweep.runs and x not in ("sweep", "condition")]
         told = frozenset(x.replace("policy", "arm") for x in keys if len(sweep.levels[x]) > 1)
         sizes = sweep.runs.sweep.value_counts()
-        return frozenset((name, size, told) for name, size in sizes[sizes > 0].items())
+        return frozenset((str(name), size, told) for name, size in sizes[sizes > 0].items())
 
     def _roles(self) -> dict[str, Role]:
         sweep, series = self.sweep, self.series

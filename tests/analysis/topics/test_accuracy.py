@@ -22,8 +22,7 @@ def test_error_is_drawn_against_samples_without_the_oracle():
         "error"
     ]
     assert (chart.x, list(chart.roles)) == ("samples", ["fastica", "calibrated"])
-    close = chart.data[chart.data.measure == "Relative error under 0.05"]
-    assert close.value.tolist() == [0.25, 1, 0.25, 1]
+    assert chart.data.value.tolist() == [float("inf"), 0.003] * 2
     assert not shown(accuracy, made_up()).tables
 
 

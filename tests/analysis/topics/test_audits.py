@@ -26,7 +26,8 @@ def test_a_fair_estimator_meets_the_papers_bounds_and_a_biased_one_does_not():
     assert fair.bound == pytest.approx(0.1 + math.sqrt(0.2 * math.log(40)))
     assert table.share_past.tolist() == [0, 0, 0, 1]
     assert (
-        "held with uniform sampling. It was reached more often with greedy (50.0%)" in exhibits.text
+        "held with uniform sampling. It was reached more often with greedy sampling (50.0%)"
+        in exhibits.text
     )
     assert len(set(exhibits.charts["estimator"].data.sampler)) == 5
 

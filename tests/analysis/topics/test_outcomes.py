@@ -27,8 +27,8 @@ def test_the_first_finding_counts_true_graphs_and_warnings_are_judged_by_the_gra
     frame.loc[4, ["false_edges", "missed_edges", "reversed_edges"]] = None
     first, warnings, kinds = told(stopped(frame, frame.trial == 9)).findings
     assert first.text.startswith("3 of 10 runs (30.0%) in 10 trials ended on the true graph. 6 ")
-    assert "5 of the 6 wrong graphs came with no warning. 1 of the 3 right" in warnings.text
-    assert "6 of the 6 wrong graphs are from correct runs" in kinds.text
+    assert "5 of the 6 wrong graphs came without a warning. 1 of the 3 right" in warnings.text
+    assert "All of the 6 wrong graphs came from the right member" in kinds.text
     assert "0.00 false, 0.60 missed and 0.80 reversed" in kinds.text
     assert "unknown for 1," in kinds.small_print
 
@@ -46,6 +46,6 @@ def test_what_theory_forbids_is_alarming():
     frame.loc[0, "interventions"] = 0
     frame.loc[1, ["correct", "shd"]] = False, 2
     alarms = " ".join(finding.text for finding in told(frame).findings if finding.alarming)
-    assert "3 of 4 finished runs are correct" in alarms
+    assert "3 of the 4 finished runs picked the right member" in alarms
     assert "1 of the 3 correct oracle runs" in alarms
     assert "lower bound" not in told(frame.assign(targets="2")).text

@@ -22,7 +22,7 @@ def test_differences_are_paired_by_trial_whatever_the_order_of_the_rows():
     own = frame[frame.policy == "prior"]
     assert line.ratio_to_fvs == pytest.approx(own.interventions.sum() / own.fvs.sum())
     assert "prior spent clearly more" in exhibits.text
-    assert "paired" in exhibits.charts
+    assert not exhibits.charts  # of one number
 
 
 def test_a_run_that_ended_keeps_its_share_and_no_policy_loses_a_trial_alone():

@@ -61,6 +61,25 @@ def test_further_experiments_are_placed_at_what_was_spent():
     assert len(chart.measures) == 2
 
 
+def test_the_price_of_right_graphs_is_the_least_that_was_mostly_enough():
+    frame = made_up(trials=5, ica=MODES, experiment_samples=[3, 30, 300])
+    frame["samples_spent"] = 2 * frame.experiment_samples
+    is_wrong = (frame.ica == "fastica") | (frame.trial < 2) & (frame.experiment_samples == 3)
+    text = shown(spending, frame.assign(shd=is_wrong * 1)).text
+    assert "on average 60 with calibrated ICA. None were enough with FastICA." in text
+
+
+def test_levels_are_ranked_by_the_samples_that_they_take():
+    frame = made_up(ica="calibrated", level=["random", "-2"])
+    text = shown(spending, frame.assign(samples_spent=[9, 8, 7, 1, 2, 3])).text
+    assert "samples spent was lowest with targets at −2 s.d. (2.00 on average)" in text
+
+
+def test_methods_are_not_ranked_over_conditions_that_only_some_met():
+    sweeps = [made_up("a", ica="fastica"), made_up("b", ica=MODES, confounders=[1, 2])]
+    assert not list(robustness.exhibits(sweeps_of(pd.concat(sweeps))))
+
+
 def test_sweeps_one_step_from_a_baseline_get_one_figure_with_every_run():
     hidden = made_up("b", 5, ica=MODES, confounders=[0, 2])
     hidden["shd"] = (hidden.confounders > 0) * (hidden.trial > 0) * 1
