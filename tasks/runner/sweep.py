@@ -125,9 +125,10 @@ def _compute(
     from cyclex.tasks.runner.connection import ray_session
     from cyclex.tasks.runner.dispatch import Dispatcher
 
+    waived = ledger.waived_runs
     with (
         Interruption() as interruption,
-        ProgressBar(ledger.stored_runs, ledger.expected_runs) as progress,
+        ProgressBar(ledger.stored_runs - waived, ledger.expected_runs - waived) as progress,
         ray_session(address, workers) as prefetch,
         mirror.following() if mirror else nullcontext(),
     ):

@@ -19,6 +19,7 @@ class Ledger:
         self._first_run: dict[str, int] = {}
         self._cell = {cell.key: cell for cell in cells}
         self.expected_runs = 0
+        self.waived_runs = 0  # of those that count as stored; see `require_only`
         for cell in cells:
             self._first_run[cell.key] = self.expected_runs
             self.expected_runs += cell.trials * len(cell.arms)
@@ -68,6 +69,7 @@ class Ledger:
     def require_only(self, wanted: NDArray[np.bool_]) -> None:
         """Tick off all other runs. `wanted` has a flag for each run's number."""
         self._stored |= ~wanted
+        self.waived_runs = int(np.count_nonzero(~wanted))
 
     def run_numbers(self, runs: pa.Table) -> NDArray[np.int64]:
         """Each run's place in the grid, or -1 if it has none."""

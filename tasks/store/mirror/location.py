@@ -24,7 +24,8 @@ _PERMANENT_ERRNOS = (errno.EACCES, errno.EPERM, errno.EROFS, errno.ENOTDIR, errn
 # pyarrow gives a store's error as text only. A refusal without a body may be a proxy's.
 _PERMANENT_TEXT = re.compile(
     r"NO_SUCH_BUCKET|Bucket '.*' not found|INVALID_ACCESS_KEY_ID|SIGNATURE_DOES_NOT_MATCH"
-    r"|ACCESS_DENIED(?!.*No response body)|curlCode: (60|77)\b"  # S3, and a bad certificate
+    r"|ACCESS_DENIED(?!.*No response body)"  # S3
+    r"|curlCode: (60|77)\b|wrong version number"  # a bad certificate; a server without TLS
     r"|\b(NOT_FOUND|PERMISSION_DENIED|UNAUTHENTICATED)\b"  # Google Cloud Storage
 )
 # Of a URI's options, those that survive in a rebuilt S3 client.

@@ -183,7 +183,8 @@ class Mirror:
             if self._is_starting and is_permanent(cause):
                 raise ValueError(
                     f"Cannot use the mirror {self.location} ({cause}). "
-                    "Check its spelling, that its bucket exists, and that you may write to it."
+                    "Check its spelling, that its bucket exists, and that you may write to it. "
+                    "A server without TLS needs scheme=http among the URI's options."
                 ) from None
             if self.reachable:
                 self._tell(

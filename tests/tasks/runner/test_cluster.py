@@ -150,6 +150,14 @@ def test_a_truncated_part_is_recomputed(workers, capsys):
     assert [path.stat().st_size for path in Path("out/damaged").iterdir()] == [1000]
 
 
+def test_a_redo_replaces_the_chosen_runs_and_counts_only_them(workers, capsys):
+    before = cyclex.run(study(), "out", report=False)
+    after = cyclex.run(study(), "out", report=False, redo={"nodes": 5, "policy": "random"})
+    assert_same_rows(after, before)
+    assert (after.seconds != before.seconds).equals((after.nodes == 5) & (after.policy == "random"))
+    assert "6 of 6 runs" in capsys.readouterr().err
+
+
 def test_a_crash_is_one_row_that_can_be_retried(workers):
     spec = study()
     risky = {"name": "b", "trials": 1, "nodes": 6, "density": 0.9}

@@ -259,7 +259,8 @@ def test_a_stranger_s_file_is_found_where_folders_are_not_listed(run, s3, monkey
 
 def test_a_mirror_that_will_never_work_is_refused_before_any_trial(run, s3):
     Path("file").touch()
-    for uri in (s3.new_uri().replace("@bucket", "@bukcet"), "file/mirror"):
+    good = s3.new_uri()
+    for uri in (good.replace("@bucket", "@bukcet"), good.replace("=http", "=https"), "file/mirror"):
         with pytest.raises(ValueError, match=r"Cannot use the mirror .* Check its spelling"):
             run(uri, midway=lambda _: pytest.fail("trials were run"))
 
