@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cyclex.readers.numbers import Unreadable
+from cyclex.readers.numbers import Unreadable, is_number
 from cyclex.readers.tables import Table
 from cyclex.study.numerics.arrays import Floats
 
@@ -15,6 +15,8 @@ _INDEX_NAME = re.compile(
     r"|(row|sample|obs|observation|case|subject)?[ _.]?(id|index|idx|nr\.?|no\.)",
     re.IGNORECASE,
 )
+# In a transposed table, this heads the variables' names, and so stands beside those of the samples.
+_CORNER = re.compile(r"(gene|protein|variable|feature|probe|name|symbol)s?[ _.]?(id|name)?", re.I)
 _SAVED_INDEX = re.compile(r"unnamed: ?\d+(\.\d+)*|\.\.\.\d+|level_0|index", re.IGNORECASE)
 # These also name variables, so they count only with a number of its own in each row.
 _IDENTIFIER = re.compile(r"X(\.\d+)?|(?i:.*[-_. ](id|idx|#)|event|cell)")
@@ -30,8 +32,12 @@ _SHORTEST_SERIES = 10
 def with_index(table: Table) -> Table:
     """With the first column marked if it only labels the rows."""
     name, column = next(iter(table.columns.items()))
-    if isinstance(column, Unreadable):
-        is_index = bool(_INDEX_NAME.fullmatch(name))
+    is_transposed = table.unit == "column"
+    if is_transposed and _CORNER.fullmatch(name):
+        is_index = True
+    elif isinstance(column, Unreadable):
+        names_samples = is_transposed and not any(map(is_number, column.cells))
+        is_index = names_samples or bool(_INDEX_NAME.fullmatch(name))
     elif _INDEX_NAME.fullmatch(name):
         is_index = (column % 1 == 0).all() and len(np.unique(column)) == len(column)
     else:

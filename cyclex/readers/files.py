@@ -45,6 +45,7 @@ _SIGNATURES = {
     rb"FCS[23]\.\d    ": f"flow cytometry data (FCS). {_EXPORT}",
     rb"SQLite format 3": f"an SQLite database. {_EXPORT}",
     rb"version https://git-lfs": "a Git LFS pointer, not the data. Fetch it with git lfs pull",
+    rb"(?i)[\s\xef\xbb\xbf]*<(!doctype )?html": "a web page. Download the raw file",
     rb"%PDF-": "a PDF. Give the data that it was made from",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture. Give the data that it was made from",
 }

@@ -53,17 +53,15 @@ def decode(raw: bytes, label: str, notify: Notify = warn) -> str:
         except UnicodeDecodeError as error:
             cause = f"starts as {encoding.upper()} but breaks off at byte {error.start}"
             raise ValueError(f"{label} {cause}: save it again as UTF-8") from None
-        _refuse_binary(text, label)
     else:
-        raw = raw.removeprefix(codecs.BOM_UTF8)
-        text = raw.decode(errors="surrogateescape")
-        _refuse_binary(text, label)
-        strays = 0 if text.isascii() else len(_STRAY_BYTE.findall(text))
-        if strays and len(re.findall(r"[^\x00-\x7f]", text)) >= 2 * strays:
-            notify(f"{label} is UTF-8 but for {strays} byte(s), which were read as cp1252")
-            text = _STRAY_BYTE.sub(_as_cp1252, text)
-        elif strays:
-            text = _decode_legacy(raw, label, notify)
+        text = (raw := raw.removeprefix(codecs.BOM_UTF8)).decode(errors="surrogateescape")
+    _refuse_binary(text, label)
+    strays = 0 if text.isascii() else len(_STRAY_BYTE.findall(text))
+    if strays and len(re.findall(r"[^\x00-\x7f]", text)) >= 2 * strays:
+        notify(f"{label} is UTF-8 but for {strays} byte(s), which were read as cp1252")
+        text = _STRAY_BYTE.sub(_as_cp1252, text)
+    elif strays:
+        text = _decode_legacy(raw, label, notify)
     # Joined files carry marks in the middle, and DOS programs end theirs with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a")
     if "\r" in text:

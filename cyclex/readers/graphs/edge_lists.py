@@ -47,15 +47,15 @@ def parse_edge_list(lines: Lines, request: Request) -> Digraph:
         note_symmetry(graph, request)
     if not header and len(rows) > 1 and request.header is None and not lines.had_arrows:
         _note_doubtful_start(lines, ends, len(graph.names), request)
-    renamed = respellings(dict.fromkeys(graph.names), request)
-    return graph.renamed(renamed) if renamed else graph
+    return graph.renamed(others) if (others := respellings({*graph.names}, request)) else graph
 
 
 def _graph(table: EdgeTable, ends: Pair, request: Request) -> Digraph:
     marks = _mark_column(table, ends, request)
     weight = weight_column(table, ends, request, before_marks=(marks or 0) > max(ends))
-    if marks is not None and not BACKWARD.isdisjoint(table.values(marks)):
-        ends = min(ends), max(ends)  # such marks point along the line, whatever the headings say
+    is_left = table.word(ends[0]) in ("lhs", "lval", "variablei")
+    if marks is not None and not is_left and not BACKWARD.isdisjoint(table.values(marks)):
+        ends = min(ends), max(ends)  # such marks point along the line, even from `target`
     names, cells = list(map(table.cells, ends)), [] if weight is None else table.cells(weight)
     unfit = set() if weight is None else set(filterfalse(strength, table.words(weight)))
     unfit |= {""} if table.headings else set()  # without a header, a weight may come and go

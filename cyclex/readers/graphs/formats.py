@@ -37,7 +37,7 @@ _SUFFIXES |= {".tgf": "Trivial Graph Format", ".lgl": "LGL", ".g6": "graph6"}
 _LAVAAN = "lavaan's formula syntax"
 # A file declares itself near its start. Formats that are not read are listed to be named.
 _DECLARATIONS = {
-    "graphml": r"\A\s*<(\?xml|!--|!doctype|graphml|gexf|html|sbml|graph\s)",
+    "graphml": r"\A\s*<(\?xml|!--|!doctype|graphml|gexf|sbml|graph\s)",
     "mtx": r"\A\s*%%MatrixMarket",
     "tetrad": r"\A\s*Graph Nodes:",
     "DOT (.dot)": r'^ *(strict +)?(di)?graph( +("[^"\n]*"|\w+))?\s*\{',

@@ -14,6 +14,7 @@ from cyclex.readers.graphs.request import Request
 from cyclex.readers.numbers import UNSTORED
 from cyclex.readers.rows import MOST_STRINGS, Row
 from cyclex.readers.sources import load
+from cyclex.readers.text import decode
 
 _MOST_BYTES = 256 * MIB
 # As NumPy, PyTorch or Python prints it.
@@ -61,4 +62,4 @@ def _from_sheet(rows: list[Row], request: Request) -> str:
     cells = {row.number: [" ".join(cell.split()) for cell in row.cells] for row in rows}
     lines = (cells.get(number, []) for number in range(1, rows[-1].number + 1))
     csv.writer(text := io.StringIO(), delimiter="\t", lineterminator="\n").writerows(lines)
-    return text.getvalue()
+    return decode(text.getvalue().encode(), request.label)

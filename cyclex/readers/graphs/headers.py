@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import chain
 from string import digits
 
-from cyclex.readers.graphs.cells import are_numbers, counts_up, is_word, number
+from cyclex.readers.graphs.cells import are_numbers, could_be_vertices, counts_up, is_word, number
 from cyclex.readers.graphs.lines import Lines
 from cyclex.readers.graphs.marks import is_mark
 from cyclex.readers.graphs.request import Request
@@ -19,12 +19,12 @@ _NUMBERED = f"({_THING}|id|name|(official)?symbol(interactor)?)"
 SOURCE_WORDS = (
     f"(source|src|from|parent|cause|regulator|regulatory|tf|transcriptionfactor|upstream){_TAIL}",
     f"(tail|origin|start|pre|sender|subject|kinase|ligand|mirna){_TAIL}",
-    f"{_NUMBERED}[1a]|input|von|quelle|origen",
+    f"{_NUMBERED}[1a]|lhs|lval|variablei|input|von|quelle|origen",
 )
 TARGET_WORDS = (
     f"(target|tgt|tg|dst|dest|destination|to|child|regulated|downstream){_TAIL}",
     f"(head|effect|sink|end|post|receiver|object|substrate|receptor|gene){_TAIL}",
-    f"{_NUMBERED}[2b]|output|nach|ziel|destino|cible",
+    f"{_NUMBERED}[2b]|rhs|rval|variablej|output|nach|ziel|destino|cible",
 )
 WEIGHT_WORDS = r"(edge)?weights?|w|value|edge|isedge|sign|strength|coef(ficient)?"
 _PLACEHOLDERS = re.compile(r"(v|x|var|col|column|field)[01] \1[12]|u v|i j")
@@ -165,7 +165,7 @@ def _has_row_names(header: Row, below: list[Row]) -> bool:
     names = {row.cells[0] for row in below}
     is_weighted = widths == {3} and {row.cells[2] for row in below} <= {"0", "1"} and below[2:]
     is_apart = all(map(str.isdecimal, names)) or names.isdisjoint(row.cells[1] for row in below)
-    return len(names) == len(below) and is_apart and not is_weighted
+    return len(names) == len(below) and is_apart and could_be_vertices(names) and not is_weighted
 
 
 def _commented_header(lines: Lines, request: Request) -> Row | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from xml.etree.ElementTree import Element, ParseError, SubElement, fromstring
 
-from cyclex.readers.graphs.digraph import Digraph, Edge
+from cyclex.readers.graphs.digraph import Digraph
 from cyclex.readers.graphs.request import Request
 
 _OTHER_ROOTS = {"graph": "XGMML", "pathway": "KGML or GPML", "sbml": "SBML", "rdf": "RDF or BioPAX"}
@@ -32,10 +32,10 @@ def parse_gml(text: str, request: Request) -> Digraph:
     if graph.get("directed", "0").lower() in ("0", "false"):
         raise request.refusal("it is undirected. If its edges do run one way, add `directed 1`")
     nodes = graph.findall("node")
-    ids, ends = _ids_and_ends(nodes, graph.findall("edge"), request)
-    if len(set(ids)) < len(ids) or not set(ids).issuperset(chain(*ends)):
+    found = _by_ids(nodes, dict.fromkeys(graph.findall("edge"), "directed"), request)
+    if not len(found.names) == len(nodes) == len({node.get("id") for node in nodes}):
         raise request.refusal("it is not valid GML: each end of an edge must be the id of one node")
-    return _labelled(ids, ends, ([node.get(key, "") for node in nodes] for key in _LABELS))
+    return _labelled(found, ([node.get(key, "") for node in nodes] for key in _LABELS))
 
 
 def parse_xml(text: str, request: Request) -> Digraph:
@@ -45,45 +45,37 @@ def parse_xml(text: str, request: Request) -> Digraph:
         raise request.refusal("it holds no <graph>, or hyperedges, which are not read")
     if len(graphs) > 1:
         request.note(f"it holds {len(graphs)} graphs, and only the first was read")
-    nodes, edges = list(graphs[0].iter("node")), list(graphs[0].iter("edge"))
+    nodes, ways = list(graphs[0].iter("node")), dict(_directions(graphs[0]))
     if any(inner.tag == "node" for node in nodes for inner in node.iterfind("*/*")):
         request.note("nested graphs were read as part of the whole, and their groups as vertices")
-    ids, ends = _ids_and_ends(nodes, edges, request)
-    ways = dict(_directions(graphs[0]))
+    found = _by_ids(nodes, dict.fromkeys(graphs[0].iter("edge"), "") | ways, request)
     if undirected := sum(way not in ("directed", "mutual", "true", "1") for way in ways.values()):
         key = "edgedefault" if root.tag == "graphml" else "defaultedgetype"
         raise request.refusal(
             f"it holds {undirected:,} undirected edge(s). If they do run from source to target, "
             f'declare {key}="directed" in it, and nothing else on the edges'
         )
-    ends += [(v, u) for edge, (u, v) in zip(edges, ends, strict=True) if ways.get(edge) == "mutual"]
     # igraph, yEd and Gephi number their vertices and keep the names apart.
-    keys = _LABELS if all(re.fullmatch(r"n?\d+(::n\d+)*", id) for id in ids) else ()
-    return _labelled(ids, ends, (list(_labels(root, nodes, key)) for key in keys))
+    keys = _LABELS if all(re.fullmatch(r"n?\d+(::n\d+)*", id) for id in found.names) else ()
+    return _labelled(found, (list(_labels(root, nodes, key)) for key in keys))
 
 
-def _ids_and_ends(
-    nodes: list[Element], edges: list[Element], request: Request
-) -> tuple[list[str], list[Edge]]:
-    ids = [node.get("id", "") for node in nodes]
-    ends = [(edge.get("source", ""), edge.get("target", "")) for edge in edges]
-    if not all(chain(ids, *ends)):
+def _by_ids(nodes: list[Element], edges: dict[Element, str], request: Request) -> Digraph:
+    ends = {edge: (edge.get("source", ""), edge.get("target", "")) for edge in edges}
+    returns = (ends[edge][::-1] for edge in edges if edges[edge] == "mutual")
+    graph = Digraph((node.get("id", "") for node in nodes), chain(ends.values(), returns))
+    if "" in graph.names:
         raise request.refusal("each node needs an id, and each edge a source and a target")
-    return ids, ends
-
-
-def _labelled(ids: list[str], ends: list[Edge], labellings: Iterable[list[str]]) -> Digraph:
-    """Named by the first labelling that gives each vertex a name of its own, else by the ids."""
-    graph = Digraph(ids, ends)
-    for labels in labellings:
-        if len(set(labels) - {""}) == len(graph.names):
-            return graph.renamed(dict(zip(ids, labels, strict=True)))
     return graph
 
 
+def _labelled(graph: Digraph, labellings: Iterable[list[str]]) -> Digraph:
+    """Named by the first labelling that gives each vertex a name of its own, else by the ids."""
+    fitting = (labels for labels in labellings if len(set(labels) - {""}) == len(graph.names))
+    return graph.renamed(dict(zip(graph.names, next(fitting, graph.names), strict=False)))
+
+
 def _root(text: str, request: Request) -> Element:
-    if re.match(r"\s*<(!doctype )?html", text, re.IGNORECASE):
-        raise request.refusal("it is a web page. Download the raw file")
     try:
         root = fromstring(re.sub(r"\A\s*<\?xml[^>]*>", "", text))
     except ParseError as error:

@@ -35,7 +35,8 @@ def is_matrix(lines: Lines, request: Request) -> bool:
     is_square = set(row_names) == set(column_names)
     cells = {cell for row in rows for cell in row.cells if cell.lower() not in _NOTHING + _GAPS}
     if not cells or any(map(is_word, cells)):
-        return shared > 2 or (shared == len(rows) == 2 and all(map(is_mark, cells)))
+        is_marked = shared == len(rows) == 2 and all(map(is_mark, cells))
+        return shared > 2 or is_marked or _refuse_oblong(lines.rows, request)
     # Numbers above and on the left may be a first edge and the sources, unless they agree.
     if shared > 1 and (is_square or not are_numbers(column_names)):
         return True
@@ -62,8 +63,8 @@ def _refuse_oblong(rows: list[Row], request: Request) -> bool:
         has_zeros = ends.count("0") + ends.count("0.0") > len(below) + 1
         if (has_zeros or are_flags(set(ends))) and not names_both_ends(rows[0]):
             raise request.refusal(
-                "this looks like an adjacency matrix, but it is not square. Name its rows and "
-                "columns, and give --format matrix; if it lists edges, --format edges"
+                "this looks like an adjacency matrix, but it is not square or not all numbers. "
+                "Mend it, and give --format matrix; if it lists edges, --format edges"
             )
     return False
 

@@ -24,7 +24,6 @@ _TOP = re.compile(r"(?:.*\n){0,60}+")
 _FEWEST_CELLS_IN_BULK = 50_000
 _OTHER_TEXT = {
     r"\s*(\{\s*\"|\[\s*[\[{])": "JSON",
-    r"\s*<(!doctype html|html)": "a web page",
     r"\s*<\?xml": "XML",
     r"%%MatrixMarket": "a Matrix Market file",
     r"(%.*\n|\n)*+@relation": "ARFF",

@@ -1,7 +1,5 @@
 """Tables from rows of cells, as text files and workbooks have them."""
 
-import re
-from dataclasses import replace
 from itertools import zip_longest
 
 import numpy as np
@@ -12,8 +10,6 @@ from cyclex.readers.rows import MOST_STRINGS, Row, trimmed
 from cyclex.readers.tables.layout import find_table
 from cyclex.readers.tables.table import Column, Table, named_table
 from cyclex.readers.text import Notify
-
-_CORNER = re.compile(r"(gene|protein|variable|feature|probe|name|symbol)s?[ _.]?(id|name)?", re.I)
 
 
 def from_rows(rows: list[Row], label: str, unit: str, separator: str, notify: Notify) -> Table:
@@ -51,12 +47,7 @@ def from_transposed_rows(
     if len(grid) > 1 and len(grid[0]) == width - 1 and not any(map(_is_measured, grid[0][1:])):
         grid[0] = ["", *grid[0]]  # R gives its row names no heading
     columns = (trimmed(k, cells) for k, cells in enumerate(zip_longest(*grid, fillvalue=""), 1))
-    table = from_rows([row for row in columns if row.cells], label, "column", separator, notify)
-    name, first = next(iter(table.columns.items()))
-    names_samples = isinstance(first, Unreadable) and not any(map(is_number, first.cells))
-    if names_samples or _CORNER.fullmatch(name):
-        return replace(table, index=name)
-    return table
+    return from_rows([row for row in columns if row.cells], label, "column", separator, notify)
 
 
 def _is_measured(cell: str) -> bool:

@@ -23,7 +23,7 @@ class Table:
     unit: str  # "line", "row" or "column"
     places: Sequence[Any]  # of each sample, as its owner would look it up
     named: bool  # False if the names are our x0, x1, …
-    index: str | None  # the first column, if it has no name or names the samples
+    index: str | None  # the first column, if it only labels the rows, as a nameless one does
     width: int  # more than `columns` has, if names repeat
 
     def place(self, position: int) -> str:

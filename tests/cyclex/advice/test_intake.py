@@ -100,6 +100,10 @@ def test_few_replicates_raise_no_doubts(tmp_path):
         ("X.1", np.random.default_rng(0).permutation(120) + 1),
         ("sample_id", np.arange(120)[::-1] * 3),
         ("Time", np.arange(120) // 3 * 0.01),
+        ("X", np.arange(120) * 7 % 500),
+        ("cell_id", np.arange(120) * 7 % 500),
+        ("Time", np.arange(120) * 7 % 120 * 2.5),
+        ("Time", np.arange(120) % 40 + np.arange(120) // 40 * 0.1),
         ("time (min)", np.arange(120) % 4 * 15),
     ],
 )
@@ -124,6 +128,37 @@ def test_a_code_is_named_however_many_rows_it_fills(code, rows, columns):
         message = str(error)
     data = read_datasets(table, None, missing=advised_codes(message), drop_missing=True)
     assert content(data) == content(read_datasets(OBSERVED[rows:], None))
+
+
+@pytest.mark.parametrize("codes", [(-9999, 9999), (-999, -998), (-99, -88)])
+def test_one_code_does_not_hide_another(codes):
+    table, missing = OBSERVED.copy(), []
+    table.loc[:19, "mek"], table.loc[20:39, "mek"] = codes
+    for _ in codes:
+        warnings = read_datasets(table, None, missing=missing, drop_missing=True).warnings
+        missing += advised_codes(" ".join(warnings))
+    assert set(map(int, missing)) == set(codes)
+
+
+def test_a_limit_of_detection_is_no_code():
+    for seed in range(20):
+        table = sample(rows=200, seed=seed)
+        assert not read_datasets(table.clip(table.quantile(0.2), axis=1), None).warnings
+
+
+def test_conditions_that_count_from_0():
+    message = refusal(stacked("regime", -1, 1, 3), None, condition="regime", control=-1)
+    assert message.endswith("--label 1=raf --label 3=erk")
+
+
+def test_a_long_table_is_told_by_its_samples_too():
+    long = OBSERVED.assign(mouse=range(120)).melt("mouse", var_name="analyte", value_name="conc")
+    assert "columns='analyte', values='conc'" in refusal(long, None)
+
+
+def test_a_bare_triangle(tmp_path):
+    (tmp_path / "t.txt").write_text("1.0\n0.3 1.2\n0.2 0.4 1.5\n0.1 0.2 0.3 1.1\n")
+    assert "covariance" in refusal(tmp_path / "t.txt", None)
 
 
 def test_a_code_in_one_of_three_replicates():

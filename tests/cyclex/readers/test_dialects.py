@@ -11,8 +11,12 @@ import pandas as pd
 import pytest
 import scipy.io
 
+from cyclex.advice.datasets import read_datasets
+from cyclex.advice.export import write_graph
+from cyclex.advice.roles import with_index
 from cyclex.readers import tables
 from cyclex.readers.graphs import read_graph
+from cyclex.readers.graphs.matrices import END_CODES
 from cyclex.readers.numbers import Unreadable
 
 NAMINGS = [str, "G{}".format, "gene {}".format, "é{}β".format, lambda k: str(1000 + 7 * k)]
@@ -113,6 +117,7 @@ def check_table(seed, path):
     else:
         rows = with_row_names([names, *values.tolist()], rng)
     table = tables.read_table(saved(rows, rng, path), notify=[].append, transpose=transpose)
+    table = with_index(table)
     found = {name: list(column) for name, column in table.columns.items() if name != table.index}
     assert found == dict(zip(names, values.T.tolist(), strict=True)), seed
 
@@ -123,6 +128,104 @@ def check_table(seed, path):
 def test_what_is_written_is_read_back(tmp_path, check, count):
     for seed in range(count):
         check(seed, tmp_path / "file.txt")
+
+
+def listed(graph):
+    return nx.to_pandas_edgelist(graph).assign(score=0.5)
+
+
+def square(graph):
+    return nx.to_pandas_adjacency(graph, dtype=int)
+
+
+def marked(graph, rng, marks, headings):
+    """Each edge from left to right by the first mark, or from right to left by the second."""
+    rows = [rng.choice([(u, marks[0], v), (v, marks[1], u)]) for u, v in graph.edges]
+    return pd.DataFrame(rows, columns=headings)
+
+
+def coded(graph, at_target, at_source):
+    return at_target * square(graph) + at_source * square(graph).T
+
+
+def as_pace(graph):
+    lines = (" ".join(graph.succ[vertex]) for vertex in graph)
+    return f"{len(graph)} {len(graph.edges)} 0\n" + "\n".join(lines)
+
+
+def as_tetrad(graph):
+    lines = (f"{k}. {u} --> {v}\n" for k, (u, v) in enumerate(graph.edges, 1))
+    return f"Graph Nodes:\n{';'.join(graph)}\n\nGraph Edges:\n{''.join(lines)}"
+
+
+def as_sif(graph):
+    return "".join("\t".join([u, "pd", *vs] if vs else [u]) + "\n" for u, vs in graph.adjacency())
+
+
+def written(text):
+    return lambda graph, rng, path: path.write_text(text(graph), encoding="utf-8")
+
+
+FROM_0, FROM_1, WORDS = [str], [lambda k: str(k + 1)], NAMINGS[1:4]
+AWKWARD = [*WORDS, "={}+1".format, "#{}".format, 'a;{}|"b", c'.format, "'-{}".format]
+TIGRAMITE = ["Variable i", "Link type i --- j", "Variable j"]
+WRITERS = {
+    "edges.xlsx": (NAMINGS, lambda g, rng, path: listed(g).to_excel(path, index=False)),
+    "edges.parquet": (NAMINGS, lambda g, rng, path: listed(g).to_parquet(path)),
+    "edges.npy": (NAMINGS, lambda g, rng, path: np.save(path, list(g.edges))),
+    "matrix.xlsx": (NAMINGS, lambda g, rng, path: square(g).to_excel(path)),
+    "matrix.npy": (FROM_0, lambda g, rng, path: np.save(path, square(g) * rng.random())),
+    "matrix.npz": (FROM_0, lambda g, rng, path: np.savez(path, square(g) > 0)),
+    "printed.txt": (FROM_0, written(lambda g: repr(square(g).to_numpy()))),
+    "causal-learn.csv": (NAMINGS, lambda g, rng, path: coded(g, -1, 1).to_csv(path)),
+    "pcalg.csv": (NAMINGS, lambda g, rng, path: coded(g, 2, 3).to_csv(path)),
+    "tigramite.csv": (
+        NAMINGS,
+        lambda g, rng, path: marked(g, rng, ("-->", "<--"), TIGRAMITE).to_csv(path, index=False),
+    ),
+    "lavaan.csv": (
+        WORDS,
+        lambda g, rng, path: marked(g, rng, ("=~", "~"), ["lhs", "op", "rhs"]).to_csv(path),
+    ),
+    "pace": (FROM_1, written(as_pace)),
+    "tetrad.txt": (NAMINGS[:2], written(as_tetrad)),
+    "g.sif": ([*NAMINGS, "a|{};b, c".format], written(as_sif)),
+    "g.mtx": (FROM_1, lambda g, rng, path: scipy.io.mmwrite(path, nx.to_scipy_sparse_array(g))),
+    **{
+        f"own{suffix}": (AWKWARD, lambda g, rng, path: write_graph(g, [], path, []))
+        for suffix in (".csv", ".tsv", ".edges", ".graphml")
+    },
+}
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_graphs_in_every_other_format(tmp_path, name, seeds=range(8)):
+    namings, write = WRITERS[name]
+    coding = name[:-4] if name[:-4] in END_CODES else None
+    for rng in map(random.Random, seeds):
+        graph = random_graph(rng, namings)
+        if coding:  # which has no room for a 2-cycle
+            graph.remove_edges_from([(u, v) for u, v in graph.edges if u < v and u in graph[v]])
+        write(graph, rng, path := tmp_path / name)
+        assert set(read_graph(path, [].append, format=coding).edges) == set(graph.edges)
+
+
+@pytest.mark.parametrize(
+    ("name", "write"),
+    [
+        ("t.xlsx", pd.DataFrame.to_excel),
+        ("t.parquet", pd.DataFrame.to_parquet),
+        ("t.csv.xz", pd.DataFrame.to_csv),
+        ("t.npy", lambda frame, path: np.save(path, frame)),
+        ("t.npz", lambda frame, path: np.savez(path, **frame)),
+    ],
+)
+def test_tables_in_every_other_format(tmp_path, name, write):
+    for rng in map(np.random.default_rng, range(5)):
+        frame = pd.DataFrame(rng.laplace(size=(40, rng.integers(2, 6))).round(9)).add_prefix("x")
+        write(frame, tmp_path / name)
+        data = read_datasets(tmp_path / name, None)
+        assert (data.variables, data.observed.tolist()) == (list(frame), frame.values.tolist())
 
 
 @pytest.mark.parametrize("write", [nx.write_gml, nx.write_graphml, nx.write_gexf, nx.write_adjlist])
@@ -137,13 +240,6 @@ def test_what_networkx_writes_with_any_attributes(tmp_path, write):
         write(graph, path := tmp_path / f"g.{write.__name__.removeprefix('write_')}")
         found = read_graph(path, [].append)
         assert (set(found), set(found.edges)) == (set(graph), set(graph.edges))
-
-
-def test_what_scipy_writes(tmp_path):
-    matrix = scipy.sparse.random_array((9, 9), density=0.3, rng=0)
-    scipy.io.mmwrite(tmp_path / "g.mtx", matrix)
-    edges = {(str(u + 1), str(v + 1)) for u, v in zip(*matrix.nonzero(), strict=True)}
-    assert set(read_graph(tmp_path / "g.mtx", [].append).edges) == edges
 
 
 def outcome(path):
