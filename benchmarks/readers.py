@@ -2,7 +2,9 @@
 
 python -m benchmarks.readers [--release FOLDER]
 
-With the folder of a release's source, its readers are timed on the same files.
+With the folder of a release's source, its readers are timed on the same files. `cyclex fvs` hands
+the solver arrays; `read_graph`, in the line "cyclex", also builds networkx's dictionaries. At last,
+the command itself runs for 5 seconds on the last graph, and shows its bounds as they close.
 """
 
 import argparse
@@ -23,6 +25,10 @@ TABLE = {
     "pandas, without checks": ("import pandas", "pandas.read_csv(path).size"),
 }
 GRAPH = {
+    "cyclex fvs": (
+        "from cyclex.readers.graphs import Request, requested_graph",
+        "len(requested_graph(Request(path, [].append)).sources)",
+    ),
     "cyclex": ("from cyclex import read_graph", "len(read_graph(path, [].append).edges)"),
     "networkx, without checks": (
         "import networkx as nx",
@@ -71,6 +77,10 @@ def main() -> None:
         edges = edges.map("gene{}".format).assign(weight=rng.uniform(size=options.edges))
         edges.to_csv(path, sep="\t", header=["# source", "target", "weight"], index=False)
         compare("Edges between names, with weights", path, GRAPH, options.release)
+
+        command = [sys.executable, "-m", "cyclex", "fvs", str(path), "--time-limit", "5"]
+        done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True)
+        print(*done.stdout.splitlines()[:2], sep="\n")
 
 
 if __name__ == "__main__":

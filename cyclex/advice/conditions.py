@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from cyclex.advice.names import Names, finder, folded, listed, nearest, resolve
+from cyclex.advice.names import Names, finder, folded, listed, natural_order, nearest, resolve
 from cyclex.readers.numbers import Unreadable, is_missing, parse_columns
 from cyclex.readers.tables import Table
 from cyclex.readers.text import Notify
@@ -80,6 +80,7 @@ def split_by_condition(
         notify(f"{table.label}: dropped {gaps}, whose {condition!r} is empty")
     targets = {value: _targets(value, find) for value in rows} | stated
     unknown = [value for value in rows if not targets[value] and value not in stated]
+    unknown.sort(key=natural_order)
     if unknown and not stated and not any(targets.values()):
         raise ValueError(f"{where} has {_naming_advice(unknown, controls, variables)}")
     spellings: dict[Any, list[str]] = defaultdict(list)

@@ -79,7 +79,8 @@ def _graph(table: EdgeTable, ends: Pair, request: Request) -> Digraph:
             f"tab, a comma or a semicolon, but line {lone[0].number} is {lone[0]}"
         )
     pairs: Iterable[Edge] = zip(*names, strict=True)
-    edges, count = compress(zip(*names, strict=True), kept.tolist()), int(kept.sum())
+    edges: Iterable[Edge] = compress(zip(*names, strict=True), kept.tolist())
+    count = int(kept.sum())
     if marks is not None:
         links = zip(table.rows, names[0], table.cells(marks), names[1], strict=True)
         count = len(edges := oriented(compress(links, kept), request))

@@ -1,6 +1,7 @@
 """Which format a graph file has: the one that is asked for, that it declares, or its suffix's."""
 
 import re
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -21,7 +22,7 @@ _OF_LINES = {
     "sif": neighbours.parse_sif,
     "adjlist": neighbours.parse_adjacency_list,
 }
-_OF_TEXT = {
+_OF_TEXT: dict[str, Callable[[str, Request], Digraph]] = {
     "pace": neighbours.parse_pace,
     "mtx": parse_matrix_market,
     "tetrad": neighbours.parse_tetrad,

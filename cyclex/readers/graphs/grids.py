@@ -19,7 +19,7 @@ from cyclex.readers.text import decode
 _MOST_BYTES = 256 * MIB
 # As NumPy, PyTorch or Python prints it.
 _PRINTED = re.compile(r"\s*(?:[\w.]+\()?\[((?:\s*+\[[^][]*\],?)++)\s*\](?:(?:,[^][]*)?\))?\s*")
-_PRINTED_CELL = re.compile(r"""'([^']*)'|"([^"]*)"|([^\s,]+)""")
+_PRINTED_CELL = re.compile(r"""'([^']*)'|"([^"]*)"|([^\s,[]+)""")
 _R_MARGIN = re.compile(r"\[,?(\d+),?\]")  # R prints [,1] above a column and [1,] beside a row
 
 
@@ -31,8 +31,7 @@ def as_text(request: Request) -> str:
         return _from_array(content, request)
     if not (printed := _PRINTED.fullmatch(content)):
         return _R_MARGIN.sub(r"\1", content) if "[1,] " in content else content
-    lists = re.findall(r"\[(.*?)\]", printed[1], re.DOTALL)
-    rows = [list(map("".join, _PRINTED_CELL.findall(cells))) for cells in lists]
+    rows = [[*map("".join, _PRINTED_CELL.findall(row))] for row in printed[1].split("]")[:-1]]
     if len(set(map(len, rows))) > 1 or "..." in content:
         raise request.refusal("this printed array is ragged or cut short. Save it with numpy.save")
     return _from_array(rows, request)

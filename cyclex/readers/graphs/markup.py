@@ -71,8 +71,8 @@ def _by_ids(nodes: list[Element], edges: dict[Element, str], request: Request) -
 
 def _labelled(graph: Digraph, labellings: Iterable[list[str]]) -> Digraph:
     """Named by the first labelling that gives each vertex a name of its own, else by the ids."""
-    fitting = (labels for labels in labellings if len(set(labels) - {""}) == len(graph.names))
-    return graph.renamed(dict(zip(graph.names, next(fitting, graph.names), strict=False)))
+    fitting = (each for each in labellings if len({*each} - {""}) == len(each) == len(graph.names))
+    return graph.renamed(dict(zip(graph.names, next(fitting, graph.names), strict=True)))
 
 
 def _root(text: str, request: Request) -> Element:

@@ -61,7 +61,9 @@ def _refuse_oblong(rows: list[Row], request: Request) -> bool:
     for start in range(1 + all(c[4:] and are_numbers(c) for c in below)) if len(below) > 1 else ():
         ends = [cell for cells in below for cell in cells[start : start + 2]]
         has_zeros = ends.count("0") + ends.count("0.0") > len(below) + 1
-        if (has_zeros or are_flags(set(ends))) and not names_both_ends(rows[0]):
+        numbers = [cell for cell in ends if not is_word(cell)]  # one entry may be mistyped
+        is_binary = len(numbers) >= len(ends) - 1 and are_flags(numbers)
+        if (has_zeros or is_binary) and not names_both_ends(rows[0]):
             raise request.refusal(
                 "this looks like an adjacency matrix, but it is not square or not all numbers. "
                 "Mend it, and give --format matrix; if it lists edges, --format edges"

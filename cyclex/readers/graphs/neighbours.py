@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import chain
 
 from cyclex.readers.graphs.cells import JUDGED_ROWS, are_flags, are_numbers, are_relations, number
-from cyclex.readers.graphs.digraph import Digraph
+from cyclex.readers.graphs.digraph import Digraph, Edge
 from cyclex.readers.graphs.headers import called, names_both_ends
 from cyclex.readers.graphs.lines import Lines
 from cyclex.readers.graphs.marks import is_mark, oriented
@@ -125,7 +125,7 @@ def parse_pace(text: str, request: Request) -> Digraph:
     if extra := rows[len(names) :]:
         cause = "more lines than the header has vertices, where a blank line counts as one"
         raise request.refusal(cause + otherwise, extra[0])
-    edges = []
+    edges: list[Edge] = []
     for source, row in zip(names, rows, strict=False):
         if strays := [target for target in row.cells if target.lstrip("0") not in known]:
             cause = f"{strays[0][:40]!r} is not a vertex from 1 to {len(names)}"

@@ -44,14 +44,11 @@ def from_transposed_rows(
         while rows and 2 * len(rows[end].cells) < width and not is_number(rows[end].cell(1)):
             notify(f"{label}: skipped as no variable: {unit} {rows[end].number}, {rows.pop(end)}")
     grid = [row.cells for row in rows]
-    if len(grid) > 1 and len(grid[0]) == width - 1 and not any(map(_is_measured, grid[0][1:])):
+    measured = (cell for cells in grid[:1] for cell in cells[1:] if not cell.isdecimal())
+    if len(grid) > 1 and len(grid[0]) == width - 1 and not any(map(is_number, measured)):
         grid[0] = ["", *grid[0]]  # R gives its row names no heading
     columns = (trimmed(k, cells) for k, cells in enumerate(zip_longest(*grid, fillvalue=""), 1))
     return from_rows([row for row in columns if row.cells], label, "column", separator, notify)
-
-
-def _is_measured(cell: str) -> bool:
-    return is_number(cell) and not cell.isdecimal()
 
 
 def _names(header: Row, samples: list[Row], label: str, separator: str) -> list[str]:

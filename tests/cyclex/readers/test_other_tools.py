@@ -90,14 +90,14 @@ def test_a_long_table_is_read_once_pivoted():
 
 
 @pytest.mark.parametrize(
-    ("file", "column", "control"),
-    [("int-column.csv", "INT", 0), ("gies-target-index.csv", "target.index", 1)],
+    ("file", "column", "control", "third"),
+    [("int-column.csv", "INT", 0, "erk"), ("gies-target-index.csv", "target.index", 1, "raf")],
 )
-def test_numbered_conditions(file, column, control):
+def test_numbered_conditions(file, column, control, third):
     flags = re.search(r"--condition \S+ --control ", refusal(run, f"advise {file}"))[0]
     command = f"advise {file} {flags}{control}"
     assert column in flags and "--label 2=NAME --label 3=NAME" in refusal(run, command)
-    assert certain(run(f"{command} --label 2=mek --label 3=erk")) == pairs(LOOP_AND_TAIL)
+    assert certain(run(f"{command} --label 2=mek --label 3={third}")) == pairs(LOOP_AND_TAIL)
 
 
 @pytest.mark.parametrize(
@@ -219,7 +219,7 @@ LOOP = "a>b b>c c>a"
         ("a b 0.5 9\nb a 0 9\n", "if they are", "a>b b>a"),
         ("source,target,weight\na,b,\nb,a,1\n", "every line is an edge", "a>b b>a"),
         ("0 2 0\n0 0 3\n1 0 0\n", "needs", "0>1 1>2 2>0"),
-        ("0 2 0\n0 0 3\n1 0 0\n", "matrix or", "1>0"),
+        ("0 2 0\n0 0 3\n1 0 0\n", "matrix or", "0>2 0>0 1>0"),
         ("0,-1,0\n1,0,-1\n0,1,0\n", "arrowheads", "0>1 1>2"),
         ("0,-1,0\n1,0,-1\n0,1,0\n", "weights", "0>1 1>0 1>2 2>1"),
         ("KEGG,a,b\nKEGG,b,c\nKEGG,c,a\n", "from column 2 to column 3", LOOP),
