@@ -7,17 +7,18 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from cyclex.study.inference.coincidences import may_be_wild, unchanged
 from cyclex.study.inference.data import DataSet, fewest_samples
 from cyclex.study.inference.diagnostics import Diagnostic, Kind
 from cyclex.study.inference.options import IcaError, Options, Targets, listed
-from cyclex.study.inference.outliers import FarSamples, Signs, by_chance
+from cyclex.study.inference.outliers import FarSamples, by_chance
 from cyclex.study.inference.separation import Separation, separate
-from cyclex.study.inference.whitening import Whitened, whiten
+from cyclex.study.inference.whitening import Whitened, transformed, whiten
 from cyclex.study.numerics.arrays import Floats, Indices
 
-_MOST_INFLATION = 3.0  # of a source's variance by far samples, past which ICA may have chased them
 _MOSTLY = 0.95  # of a target's values are one, if it was held
 _MOST_NAMED = 8  # rows in a message
+_NONE = np.empty(0, np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,12 @@ class Observations:
         """`table` is samples × variables. Raises IcaError if it cannot be unmixed."""
         everything = cls._unscreened(table, options)
         with suppress(np.linalg.LinAlgError, IcaError):  # a fit will say what is wrong with these
-            return everything._screened(np.asarray(table, float))
+            if may_be_wild(everything.dense.sources):
+                table = np.asarray(table, float)
+                wild, variables = everything._wild(table)
+                if len(wild):
+                    rest = cls._unscreened(np.delete(table, wild, axis=0), options)
+                    return replace(rest, data=_noted(rest.data, wild, variables, options.names))
         return everything
 
     @cached_property
@@ -50,45 +56,36 @@ class Observations:
         data = self.data.experiment(targets, table, self.options)
         if data.samples < fewest_samples(len(data.columns)):
             return data
-        table, slipped = np.asarray(table, float), _off_their_level(data)
-        numbers = np.delete(np.arange(data.samples), slipped)
-        if len(slipped):
-            data = self.data.experiment(targets, table[numbers], self.options)
-        with suppress(np.linalg.LinAlgError):
-            far = FarSamples(data.columns, self.dense_rows)
-            sources = np.vstack([self.dense_rows, np.eye(len(data.columns))[list(targets)]])
-            verdict = far.wild(sources, self.options, lambda: self._by_chance)
-            wild = np.union1d(slipped, numbers[far.numbers[verdict.rows | verdict.cells]])
-            if len(wild):
-                data = self.data.experiment(targets, np.delete(table, wild, axis=0), self.options)
-                return _noted(data, wild, far.variables[verdict.cells], self.options.names)
-        return data
-
-    @cached_property
-    def _by_chance(self) -> Signs:
-        """An experiment's own residuals are not independent, so these stand in for them."""
-        return by_chance(self.data.columns, self.dense_rows, self.options.error_level)
+        table, wild, variables = np.asarray(table, float), _off_their_level(data), _NONE
+        with suppress(np.linalg.LinAlgError, IcaError):
+            if may_be_wild(unchanged(transformed(self.dense_rows, data.columns), len(targets))):
+                # An experiment has sources of its own, so it is screened as observations are.
+                rest = np.delete(np.arange(data.samples), wild)
+                free = np.flatnonzero(np.ptp(data.columns[:, rest], axis=1))
+                options = replace(self.options, names=[self.options.names[v] for v in free])
+                own = table[np.ix_(rest, free)]
+                rows, columns = self._unscreened(own, options)._wild(own)
+                wild, variables = np.union1d(wild, rest[rows]), free[columns]
+        if not len(wild):
+            return data
+        data = self.data.experiment(targets, np.delete(table, wild, axis=0), self.options)
+        return _noted(data, wild, variables, self.options.names)
 
     @classmethod
     def _unscreened(cls, table: Any, options: Options) -> "Observations":
         data = DataSet.observed(table, options)
         return cls(data, whiten(data, options.names), options)
 
-    def _screened(self, table: Floats) -> "Observations":
-        far, level = FarSamples(self.data.columns, self.dense_rows), self.options.error_level
-        if not far.is_suspect(self.dense_rows, level) and far.inflation < _MOST_INFLATION:
-            return self
+    def _wild(self, table: Floats) -> tuple[Indices, Indices]:
+        """The numbers of the wild samples, and the variables of the wild cells."""
+        far = FarSamples(self.data.columns, self.dense_rows)
         # Wild samples bend ICA toward themselves, so it is asked again without the far ones.
         bulk = self._unscreened(np.delete(table, far.numbers[far.is_far], axis=0), self.options)
         rows = bulk.dense_rows * (self.data.scale / bulk.data.scale)
         shared, far = far.shared(self.dense_rows), FarSamples(self.data.columns, rows)
-        chance = partial(by_chance, self.data.columns, rows, level)
+        chance = partial(by_chance, self.data.columns, rows, self.options.error_level)
         verdict = far.wild(np.vstack([rows, shared]), self.options, chance)
-        if not len(wild := far.numbers[verdict.rows | verdict.cells]):
-            return self
-        rest = self._unscreened(np.delete(table, wild, axis=0), self.options)
-        variables = far.variables[verdict.cells]
-        return replace(rest, data=_noted(rest.data, wild, variables, self.options.names))
+        return far.numbers[verdict.rows | verdict.cells], far.variables[verdict.cells]
 
 
 def _off_their_level(data: DataSet) -> Indices:

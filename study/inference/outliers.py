@@ -79,7 +79,6 @@ class FarSamples:
         distances = (np.abs(residuals) / usual[:, None]).max(axis=0)
         self.numbers = np.flatnonzero(distances > _LARGE)
         self._points, self._rows = residuals[:, self.numbers].astype(float), rows
-        self._spreads = np.vecdot(residuals, residuals) / self._samples
         residuals[:, self.numbers] = 0.0
         self._sums = residuals.sum(axis=1, dtype=float), (residuals @ residuals.T).astype(float)
         self._measure(distances[self.numbers] < 2 * _FAR)
@@ -102,11 +101,6 @@ class FarSamples:
         far_in_all = self._distances > chdtri(self._freedom, 1 / self._samples)
         self.is_far: Mask = far_in_all | (self._by_cell > _FAR**2)
 
-    @property
-    def inflation(self) -> float:
-        """The most that they multiply a residual's variance by."""
-        return float(np.max(self._spreads / self._covariance.diagonal().clip(min=1e-12)))
-
     def shared(self, sources: Floats) -> Floats:
         """Those of these rows along which several samples lie, and clearly not along an axis."""
         beats_cell = self._explained(sources) > self._by_cell + _CLEARLY + self._blur
@@ -115,7 +109,7 @@ class FarSamples:
     def wild(self, sources: Floats, options: Options, chance: Callable[[], Signs]) -> Verdict:
         """The samples that no one of these rows explains, if `chance` would not give as many."""
         level = options.error_level
-        if not self.is_suspect(sources, level):
+        if not self._is_suspect(sources, level):
             return Verdict(*np.zeros((2, len(self.numbers)), bool))
         many_rows, many_cells = self.signs(sources, level).exceed(chance(), level)
         first, left, *_ = self._unexplained(sources)
@@ -125,8 +119,8 @@ class FarSamples:
         verdict = Verdict(rows, may_be_cell & ~rows & many_cells)
         return verdict if options.linear else self._if_nonlinear(verdict)
 
-    def is_suspect(self, sources: Floats, error_level: float) -> bool:
-        """Whether the signs would count if chance gave none. Most valid data stop here."""
+    def _is_suspect(self, sources: Floats, error_level: float) -> bool:
+        """Whether the signs would count if chance gave none. That spares most shuffles."""
         none = Signs(np.zeros(3), np.zeros(2), _SHUFFLES * self._samples)
         are_few = self.is_far.sum() <= _MOST_WILD * self._samples
         return bool(are_few and self.signs(sources, error_level).exceed(none, error_level).any())
