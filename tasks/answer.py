@@ -47,15 +47,16 @@ class Answer:
             )
         return cls(weights)
 
-    @property
+    @cached_property
     def ranking(self) -> Floats:
         """Of the ordered pairs, by size: the likelier an edge, the larger."""
         known = (self.edge_probabilities, self.edge_shares, self.weights)
         return next(matrix for matrix in known if matrix is not None)
 
     def is_same(self, other: "Answer") -> bool:
-        return np.array_equal(self.weights, other.weights) and np.array_equal(
-            self.ranking, other.ranking
+        by_weights = self.ranking is self.weights and other.ranking is other.weights
+        return np.array_equal(self.weights, other.weights) and (
+            by_weights or np.array_equal(self.ranking, other.ranking)
         )
 
 

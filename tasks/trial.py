@@ -70,8 +70,7 @@ class Trial:
 
     def run_once(self, arm: Arm) -> Run:
         """Two sweeps can ask for the very same run."""
-        cell = self._cell
-        key = cell.settings, cell.audit, cell.record, cell.metrics, cell.time_limit, arm
+        key = self._cell.run_key, arm
         if (outcome := self._fits.outcomes.get(key)) is None:
             outcome = self._fits.outcomes[key] = self.run(arm)
         return outcome

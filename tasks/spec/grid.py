@@ -93,6 +93,11 @@ class Cell:
         lab = [values[name] for name, axis in AXES.items() if axis.of_lab]
         return repr(lab), repr((self.settings.ica, self.settings.error_level))
 
+    @cached_property
+    def run_key(self) -> str:
+        """On one graph, an arm makes the same run in all cells that agree in this."""
+        return repr((self.settings, self.audit, self.record, self.metrics, self.time_limit))
+
     @property
     def identity(self) -> dict[str, Any]:
         """All that decides what a run holds, but for its arm and its trial's number."""

@@ -8,7 +8,8 @@ import shutil
 import sys
 import tempfile
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 from pathlib import Path
@@ -68,6 +69,12 @@ class PortableFunction:
 
     @cached_property
     def _packed(self) -> bytes:
+        """The modules beside it go by value if they can, so that a copy has their variables too."""
+        with suppress(ValueError), _by_value({str(self.root / name) for name, _ in self.files}):
+            return self._pickled()
+        return self._pickled()
+
+    def _pickled(self) -> bytes:
         places = {self.root / name for name, _ in self.files}
         places |= {up for place in places for up in place.parents if up.is_relative_to(self.root)}
         relative = {str(place): place.relative_to(self.root).as_posix() for place in places}
@@ -88,6 +95,24 @@ class PortableFunction:
                 "inside the function, not when its module loads"
             ) from error
         return packed.getvalue()
+
+
+@contextmanager
+def _by_value(paths: set[str]) -> Iterator[None]:
+    others = cloudpickle.list_registry_pickle_by_value() | {"__main__"}
+    modules = [
+        module
+        for name, module in sys.modules.copy().items()
+        if getattr(module, "__dict__", {}).get("__file__") in paths
+        and name == module.__name__ not in others
+    ]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        yield
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
 
 
 @lru_cache(maxsize=64)

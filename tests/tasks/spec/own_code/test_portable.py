@@ -50,6 +50,26 @@ def test_a_function_works_where_its_folder_is_not(folder, monkeypatch, on_the_pa
     assert (done.stdout + done.stderr).decode() == "(3, 6, 5, 'a', 'b')\n"
 
 
+@pytest.mark.parametrize("on_the_path", [False, True])
+def test_a_fresh_copy_has_none_of_the_state_of_a_module_beside_it(folder, monkeypatch, on_the_path):
+    if on_the_path:
+        monkeypatch.syspath_prepend(folder)
+    (folder / "helper.py").write_text("CALLS = []\n")
+    (folder / "mine.py").write_text(
+        "import helper\ndef count():\n    helper.CALLS.append(1)\n    return len(helper.CALLS)\n"
+    )
+    function = load_function("mine:count", folder).function
+    first, second = function.fresh(), function.fresh()
+    assert [first(), first(), second()] == [1, 2, 1]
+
+
+def test_an_importable_module_that_cannot_be_copied_is_imported(folder, monkeypatch):
+    monkeypatch.syspath_prepend(folder)
+    with (folder / "helper.py").open("a") as file:
+        file.write("import threading\nLOCK = threading.Lock()\n")
+    assert pickle.loads(pickle.dumps(load_function("mine:pick", folder).function))()[0] == 3
+
+
 def test_a_change_to_any_module_is_noticed_and_an_old_digest_still_matches(folder):
     before = load_function("mine:pick", folder).digest
     (folder / "private.txt").write_text("other")
