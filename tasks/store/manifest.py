@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import operator
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
@@ -21,6 +22,8 @@ MANIFEST = "manifest.json"
 MARKER = ".cyclex"  # an empty file, by which a study that has lost its manifest is still known
 FORMAT = "cyclex-results"
 FORMAT_VERSION = 3  # a reader of an earlier format would drop later columns from what it rewrites
+HEADER = f'{{\n  "format": "{FORMAT}",\n  "format_version": '.encode()  # in every release
+_MOST_ALTERED_BYTES = 3  # of a header that is still known as ours
 _REPAIR = "If it is a study's, the same `cyclex run` repairs it; otherwise use another folder."
 
 Versions = Mapping[str, list[str]]  # several, after an upgrade or if workers differed
@@ -94,6 +97,11 @@ def decode_manifest(content: bytes, path: Path) -> Manifest:
     if _is_altered(stored):
         raise DamageError(f"{path} is damaged. {_REPAIR}")
     return _restored(stored, path)
+
+
+def has_header(content: bytes) -> bool:
+    """Whether cyclex wrote it, whatever has happened to it since."""
+    return sum(map(operator.eq, content, HEADER)) >= len(HEADER) - _MOST_ALTERED_BYTES
 
 
 def has_valid_checksum(content: bytes) -> bool:

@@ -10,7 +10,15 @@ from typing import IO
 
 from cyclex.tasks.store.encoding import has_checksum
 from cyclex.tasks.store.lease import DRAFT, EXPIRY_SECONDS, LEASE, is_leased, leased
-from cyclex.tasks.store.manifest import MANIFEST, MARKER, Manifest, intact_manifest, read_manifest
+from cyclex.tasks.store.manifest import (
+    HEADER,
+    MANIFEST,
+    MARKER,
+    Manifest,
+    has_header,
+    intact_manifest,
+    read_manifest,
+)
 from cyclex.tasks.store.parts import RESULTS, has_set_aside, part_paths
 
 _LOCK = ".lock"
@@ -46,11 +54,18 @@ def earlier_study(folder: Path) -> Manifest | None:
 
 def _was_a_study(folder: Path) -> bool:
     """Any one trace will do, as each can be lost."""
-    contents = map(Path.read_bytes, part_paths(folder))
-    return (folder / MARKER).exists() or has_set_aside(folder) or any(map(has_checksum, contents))
+    return (
+        (folder / MARKER).exists()
+        or has_set_aside(folder)
+        or any(has_header(path.read_bytes()) for path in folder.glob(MANIFEST) if path.is_file())
+        or any(has_checksum(path.read_bytes()) for path in part_paths(folder))
+    )
 
 
 def _is_leftover(path: Path) -> bool:
+    """Whether it holds nothing that anyone could miss."""
+    if path.name == MANIFEST and path.is_file():
+        return HEADER.startswith(path.read_bytes())
     if path.name == RESULTS and path.is_dir():
         return all(is_harmless(inner.name) for inner in path.iterdir())
     return is_harmless(path.name)

@@ -125,6 +125,13 @@ def test_it_widens_with_its_runs_unchanged_and_the_report_names_both_versions(
     assert "pools runs of several versions" in page
 
 
+def test_its_damaged_manifest_is_rebuilt_from_its_spec(released, folder):
+    os.truncate(folder / "manifest.json", 500)
+    runs = cyclex.run(folder / "released.toml", folder, report=False)
+    assert in_order(runs, released) == in_order(released, released)
+    assert set(runs.seed) == {tomllib.loads((folder / "released.toml").read_text())["seed"]}
+
+
 @pytest.mark.parametrize("migrate", [lambda folder: PartWriter(folder, print), drop_retriable_runs])
 def test_a_kill_at_any_step_of_the_migration_loses_nothing(released, folder, monkeypatch, migrate):
     seen = []

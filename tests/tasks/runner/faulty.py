@@ -32,6 +32,12 @@ def hoard(candidates, rng):
     return held
 
 
+def tell_threads(candidates, rng):
+    from threadpoolctl import threadpool_info
+
+    raise RuntimeError({pool["num_threads"] for pool in threadpool_info()})
+
+
 def crash_until_mended(candidates, rng):
     if not Path(__file__).with_name("mended").exists():
         os.kill(os.getpid(), signal.SIGKILL)

@@ -13,7 +13,8 @@ import pytest
 import cyclex
 from tests.tasks.runner.expected import assert_same_rows, plain_loop, stored_runs, wait_until
 
-COMMAND = [str(Path(sys.executable).with_name("cyclex")), "run", "slow.toml", "--no-report"]
+# As the `cyclex` script does, -P leaves the working folder off the path.
+COMMAND = [sys.executable, "-P", "-m", "cyclex", "run", "slow.toml", "--no-report"]
 SPEC = """
 [[sweep]]
 name = "slow"
@@ -49,6 +50,7 @@ def stop_midway(out, number):
     driver = psutil.Popen([*COMMAND, "--workers", "1"], stderr=subprocess.PIPE, text=True)
     try:
         wait_until(lambda: stored_runs(out) > before or driver.poll() is not None)
+        assert driver.poll() is None, driver.stderr.read()
         with pytest.raises(ValueError, match="Another run"):
             cyclex.run("slow.toml")
         started = driver.children(recursive=True)

@@ -8,7 +8,7 @@ from cyclex.tasks.runner.batch import Batch, TrialRange
 from cyclex.tasks.runner.messages import Fault, WorkerError
 from cyclex.tasks.runner.packing import unpack_runs
 from cyclex.tasks.runner.supervisor import Supervisor
-from cyclex.tasks.spec.grid import Arm, cells
+from cyclex.tasks.spec.grid import cells
 from ray import cloudpickle
 
 from cyclex.specs import read_spec
@@ -42,14 +42,8 @@ def test_a_batch_stops_when_its_time_is_up(supervisor, item):
 
 
 def test_trials_have_one_blas_thread(supervisor, item):
-    def tell_threads(candidates, rng):
-        from threadpoolctl import threadpool_info
-
-        raise RuntimeError({pool["num_threads"] for pool in threadpool_info()})
-
-    arms = (Arm("own", function=tell_threads),)
-    answer = ask(supervisor, TrialRange(item("random").cell, range(1), arms))
-    assert unpack_runs(answer.runs)["message"][0].as_py() == "RuntimeError: {1}"
+    answer = ask(supervisor, item("faulty:tell_threads"))
+    assert unpack_runs(answer.runs)["message"][0].as_py().startswith("RuntimeError: {1}\n")
 
 
 def test_a_batch_that_cannot_be_loaded_is_no_trial_s_fault(supervisor):

@@ -96,6 +96,17 @@ def test_a_study_that_has_lost_every_file_starts_again(run, fate):
     assert run() == len(rows_on_disk()) == 16
 
 
+@pytest.mark.parametrize("damage", [flip, truncate, lambda path: os.truncate(path, 9)])
+def test_a_damaged_manifest_is_known_as_ours_when_nothing_else_is_left(run, damage):
+    run(MIRROR)
+    for side in (OUT, MIRROR):
+        shutil.rmtree(side / "results")
+        (side / MARKER).unlink()
+        damage(side / MANIFEST)
+    assert run(MIRROR) == 16
+    assert_whole_and_equal(MIRROR)
+
+
 def test_a_reader_warns_of_an_altered_manifest(run):
     run()
     (OUT / MANIFEST).write_text((OUT / MANIFEST).read_text().replace("mine", "mind"))
