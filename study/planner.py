@@ -115,8 +115,7 @@ class Planner:
             targets = target_sets.best_set(self._rule, scores, blocks, self._policy, now.costs)
         is_done = targets in self._done and targets not in self._repeatable(fit)
         if self._rule == 1 or is_done or targets in planned:
-            helps = any(target_sets.best_target(scores[block.variables]) for block in blocks)
-            targets = target_sets.best_target(scores) if helps else ()
+            targets = target_sets.best_target_if_any_helps(scores, blocks)
         return Choice(targets, self._policy.chose(targets))
 
     def _non_adaptive(self, fit: Fit, now: Situation) -> list[Choice]:

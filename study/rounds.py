@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import chain, combinations, count, islice, zip_longest
 from numbers import Integral
 
@@ -48,10 +49,11 @@ def _open_outcomes(
     candidates: EquivalenceClass, planned: Sequence[Targets], rng: np.random.Generator
 ) -> Iterator[EquivalenceClass]:
     """What would be left if a likely member were true, unless that is just itself."""
+    narrowed_once = cache(narrowed)  # so that a policy scores equal outcomes once
     for member in drawn_members(candidates, _IMAGINED_MEMBERS, rng):
         left = candidates
         for targets in planned:
-            left = narrowed(left, targets, tuple(member[list(targets)].tolist())) or left
+            left = narrowed_once(left, targets, tuple(member[list(targets)].tolist())) or left
         if not left.identified:
             yield left
 

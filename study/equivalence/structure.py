@@ -35,11 +35,16 @@ class Structure:
         support = Block(everything, everything, starts, options)
         return cls(matrix, support, member, split(support, member))
 
+    @property
+    def has_weights(self) -> bool:
+        """The open blocks have log-weights, all or none."""
+        return bool(self.blocks) and self.blocks[0].log_weights is not None
+
     def locate(self, variable: int) -> tuple[Block | None, int]:
         """The open block that holds `variable`, if any, and its position there."""
         for block in self.blocks:
             position = int(block.variables.searchsorted(variable))
-            if position < block.size and block.variables[position] == variable:
+            if position < len(block.variables) and block.variables.item(position) == variable:
                 return block, position
         return None, 0
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from cyclex.study.equivalence import narrowing
@@ -33,6 +34,10 @@ class Unmixing:
     twins: Sequence[set[int]] = ()
     estimate: Estimate | None = None
 
+    @cached_property
+    def needs(self) -> Needs:
+        return Needs(twins=self.twins)
+
     def examine(self, targets: Targets, data: Any) -> Evidence:
         """Compare an experiment with the observations. Earlier calls have no effect on this."""
         raise NotImplementedError
@@ -55,8 +60,10 @@ class Labelling(Fit):
         return cls(unmixing, options, EquivalenceClass(unmixing.rows))
 
     def __post_init__(self) -> None:
-        self.candidates = members.posterior(self.possible, self.weights)
-        self.needs = Needs(twins=self.unmixing.twins, repeatable=members.repeatable(self.weights))
+        self.candidates, self.needs = self.possible, self.unmixing.needs
+        if self.weights:
+            self.candidates = members.posterior(self.possible, self.weights)
+            self.needs = replace(self.needs, repeatable=members.repeatable(self.weights))
 
     def after(self, experiment: Experiment) -> "Labelling":
         targets = experiment.targets
@@ -76,7 +83,8 @@ class Labelling(Fit):
     def diagnostics(self, candidates: EquivalenceClass) -> Iterator[Diagnostic]:
         yield from self.unmixing.diagnostics(candidates)
         yield from self.of_experiments
-        yield from members.diagnostics(candidates, self.weights, self.options.names)
+        if self.weights:
+            yield from members.diagnostics(candidates, self.weights, self.options.names)
 
     @property
     def estimate(self) -> Estimate | None:

@@ -32,6 +32,15 @@ def best_target(scores: Floats) -> Targets:
     return (best,) if scores.item(best) > -np.inf else ()
 
 
+def best_target_if_any_helps(scores: Floats, blocks: Sequence[Block]) -> Targets:
+    """A baseline may favour a settled variable, but not once all the open ones are barred."""
+    for block in blocks:
+        for variable in block.variables.tolist():
+            if scores.item(variable) > -np.inf:
+                return (int(scores.argmax()),)
+    return ()
+
+
 def best_set(
     rule: int | str, scores: Floats, blocks: Sequence[Block], policy: Policy, costs: Costs
 ) -> Targets:

@@ -29,7 +29,7 @@ def posterior(candidates: EquivalenceClass, evidence: Sequence[RowWeights]) -> E
 def credible(candidates: EquivalenceClass) -> EquivalenceClass:
     """The members that still count as possible: one, if it is sure enough."""
     whole = structure(candidates)
-    if all(block.log_weights is None for block in whole.blocks):
+    if not whole.has_weights:
         return candidates
     member, probability = weighting.likeliest(candidates)
     if probability >= SURE:
