@@ -64,7 +64,7 @@ def fvs(
         network = requested_graph(request)
         names, ends = network.names, (network.sources, network.targets)
         extent = f"{len(names):,} vertices, {len(network.sources):,} edges"
-        status(f"reducing {extent} (the first run also compiles the solver)")
+        status(f"reducing {extent}")
         from scipy import sparse
 
         from cyclex.study.fvs import minimum_fvs

@@ -9,13 +9,13 @@ from cyclex.readers.graphs import neighbours
 from cyclex.readers.graphs.digraph import Digraph
 from cyclex.readers.graphs.edge_lists import parse_edge_list
 from cyclex.readers.graphs.grids import as_text
-from cyclex.readers.graphs.lines import split_lines
+from cyclex.readers.graphs.lines import Lines, split_lines
 from cyclex.readers.graphs.market import parse_matrix_market
 from cyclex.readers.graphs.markup import parse_gml, parse_xml
 from cyclex.readers.graphs.matrices import END_CODES, is_matrix, parse_matrix
 from cyclex.readers.graphs.request import Request
 
-_OF_LINES = {
+_OF_LINES: dict[str, Callable[[Lines, Request], Digraph]] = {
     "edges": parse_edge_list,
     "matrix": parse_matrix,
     **{name: partial(parse_matrix, coding=name) for name in END_CODES},
