@@ -233,7 +233,7 @@ def data_of(lab: Lab, key: DataKey) -> Any:
 
 def _solved(graph: Graph, time_limit: float) -> FvsFacts:
     found = numbered_fvs(graph.nodes, graph.sources, graph.targets, time_limit)
-    return found.size, found.lower_bound, found.optimal
+    return found.size, int(found.lower_bound), found.optimal
 
 
 @lru_cache(maxsize=32)
