@@ -1,14 +1,14 @@
 """The rules of `reductions`, compiled, for graphs whose sets of vertices fit one machine word."""
 
 import numpy as np
-from cyclex.study.fvs import warmup
 from cyclex.study.fvs.digraph import digraph
 from cyclex.study.fvs.parts import Part, Pieces
-from cyclex.study.numerics.arrays import Indices, compiled
+from cyclex.study.numerics.arrays import Indices
 from cyclex.study.numerics.deadline import Deadline
+from cyclex.study.numerics.tiers import compiled_when_hot
 
 MOST_VERTICES = 62
-_FEWEST_EDGES = 12  # a toy graph should not wait for Numba
+_FEWEST_EDGES = 12  # a toy graph should not wait for Numba to load
 _BITS = 1 << np.arange(MOST_VERTICES)
 # The powers of 2 differ modulo 67, so this table gives the place of a lone bit.
 _PLACE = np.zeros(67, np.int64)
@@ -19,10 +19,8 @@ def split(size: int, sources: Indices, targets: Indices, deadline: Deadline) -> 
     """What the rules leave at equal costs, as one part; or None, where `parts.split` is better."""
     if size > MOST_VERTICES or len(sources) < _FEWEST_EDGES or deadline.passed:
         return None
-    after, before = np.zeros(size, np.int64), np.zeros(size, np.int64)
-    if not warmup.is_ready(shrink, deadline, sources, targets, after, before):
-        return None
-    taken, alive, greedy = shrink(sources, targets, after, before)
+    after, *scratch = np.zeros((3, size), np.int64)
+    taken, alive, greedy = map(int, shrink(sources, targets, after, *scratch))
     bits = _BITS[:size]
     chosen = bits & (taken | greedy) != 0
     if not alive:
@@ -33,15 +31,14 @@ def split(size: int, sources: Indices, targets: Indices, deadline: Deadline) -> 
     return Pieces(chosen, taken.bit_count() + 1, iter([part]))
 
 
-@compiled
+@compiled_when_hot
 def shrink(
-    sources: Indices, targets: Indices, left: Indices, before: Indices
+    sources: Indices, targets: Indices, left: Indices, after: Indices, before: Indices
 ) -> tuple[int, int, int]:
     """The vertices that the rules take, those that they leave, and a greedy set for the latter.
 
     The children of those left go in `left`.
     """
-    after = left.copy()
     for edge in range(len(sources)):
         after[sources[edge]] |= 1 << targets[edge]
         before[targets[edge]] |= 1 << sources[edge]

@@ -28,7 +28,8 @@ _START_ATTEMPTS = 3
 
 # Our package is bound first: the folders added last may hold another checkout.
 _CHILD = """
-import sys
+import gc, sys
+gc.disable()  # until `serve`: imports make many objects, and no garbage
 root, channel, ticks, *folders = sys.argv[1:]
 sys.path.insert(0, root)
 import cyclex

@@ -1,6 +1,7 @@
 """The child process in which trials run. See `supervisor` for its other end."""
 
 import ctypes
+import gc
 import os
 import pickle
 import resource
@@ -66,6 +67,8 @@ def serve(channel: int, ticks: int) -> None:
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     for descriptor in (channel, ticks):
         os.set_inheritable(descriptor, False)
+    gc.freeze()  # so that no collection goes through the libraries' objects
+    gc.enable()
     supervisor, alarm = Connection(channel), _Alarm()
     while True:
         try:

@@ -5,6 +5,7 @@ import numpy as np
 from cyclex.study.equivalence import counting
 from cyclex.study.equivalence.members import EquivalenceClass, structure
 from cyclex.study.equivalence.weighting import likeliest, weighted
+from cyclex.study.fvs import bit_sets
 from cyclex.study.inference.selection.elimination import best_move
 from cyclex.study.numerics import tiers
 from cyclex.study.numerics.sparse_rows import as_rows
@@ -26,6 +27,9 @@ def answers():
         additions = rng.normal(size=3), rng.random(3), rng.normal(size=(3, 4))
         gain, new, out = best_move(*estimates, *additions, 2.0)
         yield gain, new, out.tolist()
+    for size in (7, 12, bit_sets.MOST_VERTICES):
+        edges = np.argwhere(rng.random((size, size)) < 3 / size).T.copy()
+        yield bit_sets.shrink(*edges, *np.zeros((3, size), np.int64))
 
 
 def test_loops_give_the_same_bits_interpreted_and_compiled(monkeypatch):
