@@ -132,11 +132,12 @@ def damaged_files(out: str) -> int:
     """As in `damage`, but on Ray and with parts of the usual size."""
     rng, sides = random.Random(0), (Path(out), Path("damaged-mirror"))
     driver = start(out, "--mirror", str(sides[1]))
-    for _ in range(6):
-        wait_for_work(driver, 1.5)
-        driver.suspend()
-        damage(rng, Counter(), sides)
-        driver.resume()
+    with contextlib.suppress(SystemExit):  # a driver that has lost its lease ends early
+        for _ in range(6):
+            wait_for_work(driver, 1.5)
+            driver.suspend()
+            damage(rng, Counter(), sides)
+            driver.resume()
     if code := driver.wait():
         start(out, "--mirror", str(sides[1])).wait()
     if not stored_rows(sides[0]).equals(stored_rows(sides[1])):
