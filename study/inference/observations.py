@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
-from cyclex.study.inference.coincidences import may_be_wild, unchanged
+from cyclex.study.inference.coincidences import may_be_wild
 from cyclex.study.inference.data import DataSet, fewest_samples
 from cyclex.study.inference.diagnostics import Diagnostic, Kind
 from cyclex.study.inference.options import IcaError, Options, Targets, listed
@@ -58,7 +58,7 @@ class Observations:
             return data
         table, wild, variables = np.asarray(table, float), _off_their_level(data), _NONE
         with suppress(np.linalg.LinAlgError, IcaError):
-            if may_be_wild(unchanged(transformed(self.dense_rows, data.columns), len(targets))):
+            if may_be_wild(transformed(self.dense_rows, data.columns)):
                 # An experiment has sources of its own, so it is screened as observations are.
                 rest = np.delete(np.arange(data.samples), wild)
                 free = np.flatnonzero(np.ptp(data.columns[:, rest], axis=1))

@@ -9,7 +9,7 @@ from cyclex.study.inference.optimize import Step, newton
 from cyclex.study.inference.whitening import Whitened
 from cyclex.study.numerics.arrays import Floats, Singles
 
-_FASTICA_STEPS, _FASTICA_TOLERANCE = 60, 3e-4
+_FASTICA_STEPS, _FASTICA_TOLERANCE = 60, 1e-3
 _QUICK_SAMPLES = 500  # per variable: enough for a start, unless the noise is nearly Gaussian
 _MARKING_SAMPLES = 9
 _NEWTON_STEPS = 40
