@@ -8,7 +8,7 @@ from cyclex.advice.edges import GuessedEdge
 from cyclex.advice.names import listed
 from cyclex.advice.units import restored
 from cyclex.study.guess import Guess
-from cyclex.study.guess.prices import ROUGH_EFFECT
+from cyclex.study.guess.penalty import ROUGH_EFFECT
 from cyclex.study.numerics.arrays import Floats
 
 

@@ -4,50 +4,29 @@ An answer that passed its mode's tests stands. Otherwise the graph is searched f
 likelihood. Where no model fits exactly, more samples do not lower the penalty.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 from cyclex.study.designer import Loop
 from cyclex.study.equivalence.knowledge import Knowledge
-from cyclex.study.guess.experiments import Experiments
 from cyclex.study.guess.members import weigh
 from cyclex.study.guess.plan import searched
-from cyclex.study.guess.samples import Samples
-from cyclex.study.ica.protocol import Mode, Options, Targets
+from cyclex.study.guess.result import Guess
+from cyclex.study.guess.samples import Samples, Work
+from cyclex.study.ica.protocol import IcaError, Mode, Options, Targets
+from cyclex.study.inference.data import DataSet, UnusableExperimentError
 from cyclex.study.inference.estimate import LinearEstimate
+from cyclex.study.inference.observations import Observations
+from cyclex.study.inference.sparse_ica import sparse_ica
+from cyclex.study.inference.whitening import whiten
 from cyclex.study.numerics.arrays import Floats, Mask
+
+__all__ = ["Guess", "best_guess"]
 
 # Without a `least_effect`: an effect below this share of its target's noise is never listed.
 _NEGLIGIBLE_EFFECT = 0.03
-
-
-@dataclass(frozen=True, eq=False)
-class Guess:
-    """`[i, j]` is about the edge from `j` to `i`."""
-
-    weights: Floats  # 0 where the guess has no edge
-    probabilities: Floats  # of every edge, guessed or not
-    searched: bool = False  # or else it is the mode's answer
-    rough: bool = False  # no model fits exactly, so weak edges are left out
-    cut_short: bool = False  # the search ran out of work
-    unpooled: Sequence[Targets] = ()  # experiments that changed more than their targets explain
-    smoothed: bool = False  # neighbouring samples were averaged
-
-    @property
-    def edges(self) -> Mask:
-        return self.weights != 0
-
-    @property
-    def presence(self) -> Floats:
-        """The probability of an edge either way. Two uncertain edges of one pair are taken for
-        alternatives, as they nearly always are."""
-        return np.minimum(self.probabilities + self.probabilities.T, 1.0)
-
-    @property
-    def direction(self) -> Floats:
-        """The probability of this edge, if there is one between the two."""
-        return self.probabilities / np.maximum(self.presence, np.finfo(float).tiny)
 
 
 def best_guess(
@@ -60,30 +39,39 @@ def best_guess(
     least_effect: float | None = None,
 ) -> Guess:
     """The `loop` has been told these data and this `knowledge`."""
-    estimate = loop.fit.estimate
-    samples = Samples(estimate.observed.table if isinstance(estimate, LinearEstimate) else observed)
-    units = samples.scale[:, None] / samples.scale
-    guess = _answer(loop, knowledge.stable, units)
+    linear = loop.fit.estimate if isinstance(loop.fit.estimate, LinearEstimate) else None
+    data = linear.observed if linear else DataSet.observed(observed, options, fewest=1)
+    work, units = Work(options.progress), data.scale[:, None] / data.scale
+    guess, itself = _answer(loop, knowledge.stable, units), np.eye(len(units))
     kinds = {diagnostic.kind for diagnostic in loop.diagnostics}
     trusted = mode.tests and not any(kind.casts_doubt for kind in kinds)
-    if not _stands(mode, loop, guess, trusted):
-        pooled = Experiments(samples, experiments, options.soft)
-        rows = np.eye(samples.variables) - guess.weights
+    # The search knows neither non-linear effects nor hidden causes, so it cannot mend those.
+    can_mend = mode.gives_weights and mode.linear_only and not (linear and linear.confounded)
+    has_nothing = len(loop.unresolved) == len(units) and not guess.edges.any()
+    if has_nothing or (can_mend and (loop.unresolved or not trusted)):
         fits = mode.tests and not loop.unresolved and not any(kind.is_misfit for kind in kinds)
-        found = searched(samples, rows, fits, knowledge, pooled, least_effect, options.progress)
+        usable = list(_usable(data, experiments, options))
+        answers = [itself - guess.weights, *(() if linear else _by_ica(data, options))]
+        found = searched(data, usable, answers, fits, knowledge, least_effect, work)
         settled = (trusted & _settled(loop))[:, None]
-        guess = Guess(
-            np.where(settled, guess.weights, found.weights),
-            np.where(settled, guess.probabilities, found.probabilities),
-            *(True, found.rough, found.cut_short, pooled.unpooled, found.smoothed),
+        guess = replace(
+            found,
+            weights=np.where(settled, guess.weights, found.weights),
+            probabilities=np.where(settled, guess.probabilities, found.probabilities),
         )
-    weights = guess.weights
+
+    weights, samples = guess.weights, Samples(data.columns, work)
+    if least_effect is None:
+        matters = 2 * samples.marginal_gains(itself - weights) >= _NEGLIGIBLE_EFFECT**2
+        least_effect = _NEGLIGIBLE_EFFECT
+    else:
+        matters = np.zeros(units.shape, bool)
     if mode.gives_weights:
-        weights = weights * (_matters(samples, weights, least_effect) | knowledge.required)
+        weights = weights * (matters | (np.abs(weights) >= least_effect) | knowledge.required)
     # The search keeps to what the user knows, but an answer that contradicts it does not.
     for target, source in np.argwhere(knowledge.required & (weights == 0)):
-        causes = [*weights[target].nonzero()[0], source]
-        weights[target, source] = -samples.regression(target, causes)[source]
+        support = (itself[target] + itself[source] + np.abs(weights[target])) > 0
+        weights[target, source] = -samples.regression(target, support)[source]
     return replace(guess, weights=weights * units * ~knowledge.forbidden)
 
 
@@ -97,16 +85,6 @@ def _answer(loop: Loop, stable: bool, units: Floats) -> Guess:
     return Guess(weights / units, probabilities)
 
 
-def _stands(mode: Mode, loop: Loop, answer: Guess, trusted: bool) -> bool:
-    """The search knows neither non-linear effects nor hidden causes, so it cannot mend those."""
-    if len(loop.unresolved) == len(answer.weights) and not answer.edges.any():
-        return False
-    confounded = isinstance(loop.fit.estimate, LinearEstimate) and loop.fit.estimate.confounded
-    if not (mode.gives_weights and mode.linear_only) or confounded:
-        return True
-    return trusted and not loop.unresolved
-
-
 def _settled(loop: Loop) -> Mask:
     """The variables whose causes are established."""
     settled = np.ones(loop.candidates.variables, bool)
@@ -114,9 +92,17 @@ def _settled(loop: Loop) -> Mask:
     return settled
 
 
-def _matters(samples: Samples, weights: Floats, least_effect: float | None) -> Mask:
-    if least_effect is not None:
-        return np.abs(weights) >= least_effect
-    rows = np.eye(len(weights)) - weights
-    noise = np.sqrt(np.abs(np.vecdot(rows @ samples.covariance, rows)))
-    return np.abs(weights) >= _NEGLIGIBLE_EFFECT * np.minimum(noise, 1.0)[:, None]
+def _usable(
+    observed: DataSet, experiments: Sequence[tuple[Targets, Floats]], options: Options
+) -> Iterator[DataSet]:
+    for targets, table in experiments:
+        with suppress(UnusableExperimentError, IcaError):  # the mode has named these
+            yield observed.experiment(targets, table, options)
+
+
+def _by_ica(observed: DataSet, options: Options) -> Iterator[Floats]:
+    """A start for the modes that have not tried it."""
+    with suppress(IcaError):
+        fit = sparse_ica(Observations(observed, whiten(observed, options.names), options), options)
+        rows = fit.rows[fit.likely_owners.argsort()]
+        yield rows / rows.diagonal()[:, None]

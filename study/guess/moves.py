@@ -1,79 +1,62 @@
-"""The graphs one step away from a graph, as far as the user's knowledge allows them."""
+"""The supports that a pair's two rows can take next, as far as the user's knowledge allows."""
 
 from collections.abc import Iterator
 
 import numpy as np
 from cyclex.study.equivalence.knowledge import Knowledge
-from cyclex.study.guess.models import Graph, Model
+from cyclex.study.guess.fitting import Candidate
 from cyclex.study.guess.samples import Samples
-from cyclex.study.numerics.arrays import Floats
+from cyclex.study.numerics.arrays import Floats, Mask
 
 Pair = tuple[int, int]
 
 
 class Moves:
-    def __init__(self, samples: Samples, knowledge: Knowledge, price: float) -> None:
-        self._samples, self._price = samples, price
-        self._forbidden, self._required = knowledge.forbidden, knowledge.required
+    def __init__(self, samples: Samples, knowledge: Knowledge, penalty: float) -> None:
+        self._samples, self._penalty, self._allowed = samples, penalty, ~knowledge.forbidden
+        self._required = knowledge.required | np.eye(samples.variables, dtype=bool)
+        self._allowed |= self._required
 
-    def start(self, rows: Floats, whole: bool) -> Floats:
-        """These rows as the user knows them to be, `whole` or without their least entries."""
-        matters = (self._rough_gains(rows) > (0 if whole else self._price / 10)) & ~self._forbidden
-        rows = np.where(matters, rows, 1e-3 * self._required)
+    def start(self, rows: Floats, least_gain: float) -> Floats:
+        """These rows as the user knows them to be, and without their least entries."""
+        kept = (self._samples.marginal_gains(rows) > least_gain) & self._allowed
+        rows = np.where(kept, rows, 1e-3 * self._required)
         np.fill_diagonal(rows, 1.0)
         return rows
 
-    def of(self, graph: Graph, pair: Pair) -> Iterator[Graph]:
-        """The pair unlinked, linked either way or both; and one way, its causes dealt anew."""
-        one, other = pair
-        own = {v: set(graph[v]) - set(pair) for v in pair}
-        options = [
-            {one: own[one] | to_one, other: own[other] | to_other}
-            for to_one in (set(), {other})
-            for to_other in (set(), {one})
-        ]
-        if (shared := own[one] | own[other]) and (other in graph[one] or one in graph[other]):
-            options += [
-                {first: self._chosen(first, shared), last: self._chosen(last, shared | {first})}
-                for first, last in (pair, pair[::-1])
-            ]
-        for option in options:
-            allowed = all(self._allows(variable, causes) for variable, causes in option.items())
-            if allowed and (moved := _with(graph, option)) != graph:
-                yield moved
+    def of(self, support: Mask, pair: Pair, may_add: bool) -> Iterator[Mask]:
+        """The pair unlinked, linked either way or, if it `may_add`, both; and one way with its
+        causes chosen anew."""
+        now, between = support[list(pair)], ((0, 1), pair[::-1])
+        options = [now.copy() for _ in range(3 + may_add)]
+        for state, option in enumerate(options):
+            option[between] = divmod(state, 2)
+        for first in range(2 * now[between].any()):
+            offered = np.array([now.any(axis=0)] * 2)
+            offered[first, pair[1 - first]] = False
+            options.append(np.array([*map(self.selected, pair, offered)]))
+        allowed, required = self._allowed[list(pair)], self._required[list(pair)]
+        for option in {option.tobytes(): option for option in options}.values():
+            if (option != now).any() and ((required <= option) & (option <= allowed)).all():
+                yield option
 
-    def _chosen(self, variable: int, offered: set[int]) -> set[int]:
-        allowed = (cause for cause in offered if not self._forbidden[variable, cause])
-        required = self._required[variable].nonzero()[0].tolist()
-        return set(self._samples.worthwhile(variable, allowed, self._price, required))
+    def selected(self, variable: int, offered: Mask) -> Mask:
+        offered, kept = offered & self._allowed[variable], self._required[variable]
+        return self._samples.selected(variable, offered, kept, self._penalty)
 
-    def _allows(self, variable: int, causes: set[int]) -> bool:
-        has_required = causes.issuperset(self._required[variable].nonzero()[0].tolist())
-        return has_required and not self._forbidden[variable, list(causes)].any()
-
-    def tidied(self, model: Model, pair: Pair) -> Graph:
-        """Without the pair's other causes that a new edge has made needless."""
-        needed = (self._rough_gains(model.rows[list(pair)]) > self._price) | self._required[
-            list(pair)
-        ]
-        kept = {
-            variable: {cause for cause in model.graph[variable] if cause in pair or own[cause]}
-            for variable, own in zip(pair, needed, strict=True)
-        }
-        return _with(model.graph, kept)
-
-    def _rough_gains(self, rows: Floats) -> Floats:
-        """What each entry would add to the likelihood, if the causes were uncorrelated."""
-        return rows**2 / np.vecdot(rows @ self._samples.covariance, rows)[:, None] / 2
+    def pruned(self, candidate: Candidate, pair: Pair) -> Mask:
+        """Without the pair's other causes that a new edge has made needless. Causes that are
+        needless only beside each other go one at a time."""
+        rows, kept = candidate.rows[list(pair)], self._required[list(pair)]
+        kept[:, pair] = True
+        gains = np.where(kept | (rows == 0), np.inf, candidate.gains[list(pair)])
+        weakest = (gains == gains.min()) & (gains < 2 * self._penalty)
+        return (rows != 0) & (
+            kept | (self._samples.marginal_gains(rows) > self._penalty) & ~weakest
+        )
 
 
-def linked_pairs(graph: Graph) -> list[Pair]:
-    pairs = ((v, cause) for v, causes in enumerate(graph) for cause in causes)
-    return sorted({(min(pair), max(pair)) for pair in pairs})
-
-
-def _with(graph: Graph, causes: dict[int, set[int]]) -> Graph:
-    changed = list(graph)
-    for variable, own in causes.items():
-        changed[variable] = tuple(sorted(own))
-    return tuple(changed)
+def linked_pairs(strengths: Floats) -> list[Pair]:
+    """Those with some strength either way, the weakest first."""
+    strengths = np.triu(np.maximum(strengths, strengths.T))
+    return sorted(map(tuple, np.argwhere(strengths).tolist()), key=strengths.__getitem__)

@@ -1,117 +1,76 @@
-"""The plan of the search: at what price, from which starts, and with how much work."""
+"""The plan of the search: under which penalty, from which starts, and with how much work."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
 
 import numpy as np
-from cyclex.study.equivalence.knowledge import Knowledge, Mask
-from cyclex.study.guess.confidence import chances
+from cyclex.study.equivalence.knowledge import Knowledge
+from cyclex.study.guess.averaging import edge_probabilities, packed
 from cyclex.study.guess.experiments import Experiments
-from cyclex.study.guess.misfit import fits_exactly, independent_samples
-from cyclex.study.guess.models import Fitter, Model, graph_of
+from cyclex.study.guess.misfit import dispersion, fits_exactly, looks_gaussian
 from cyclex.study.guess.orders import acyclic_start
-from cyclex.study.guess.prices import Prices
-from cyclex.study.guess.samples import Samples
+from cyclex.study.guess.penalty import Penalty
+from cyclex.study.guess.result import Guess
+from cyclex.study.guess.samples import Samples, Work
 from cyclex.study.guess.search import Search
-from cyclex.study.guess.smoothing import smoothed
+from cyclex.study.guess.smoothing import effective_samples, smoothed
+from cyclex.study.inference.data import DataSet
 from cyclex.study.numerics.arrays import Floats
 from scipy.special import expit
 
-_WORK = 2e9  # about 20 seconds in all
-_MOST_ROUNDS = 3
-_SHAPE = 2.0  # nats
-_LARGE = 100  # variables
-
-
-@dataclass(frozen=True, eq=False)
-class Found:
-    weights: Floats  # in standard units
-    probabilities: Floats
-    rough: bool  # no model fits exactly
-    cut_short: bool
-    smoothed: bool = False
+_WORK = 4e8  # for a stage, about 4 seconds
+_MOST_SAMPLES = 20_000  # more would cost time, and change no edge that matters
+# The noise's laws are estimated too, and a local search misses some competing models. So every
+# log-likelihood ratio is divided by this, which gave the least Brier score in simulations.
+_TEMPERATURE = 4.0
 
 
 def searched(
-    samples: Samples,
-    answer: Floats,
+    observed: DataSet,
+    experiments: Sequence[DataSet],
+    answers: Sequence[Floats],
     fits: bool,
     knowledge: Knowledge,
-    experiments: Experiments,
     least_effect: float | None,
-    progress: Callable[[str], None],
-) -> Found:
-    """The rows of the mode's `answer` are one start."""
-    count = independent_samples(samples)  # smoothing loses next to nothing of what they tell
-    given, samples = samples, smoothed(samples, count)
-    fitter = Fitter(samples)
-    prices = Prices.exact(count, samples.variables)
-    exact = Search(fitter, prices, knowledge, experiments)
-    prices = Prices.rough(count, samples.variables, least_effect)
-    rough = Search(fitter, prices, knowledge, experiments)
+    work: Work,
+) -> Guess:
+    """In standard units. `answers` are rows to start from. The first is the mode's, and `fits` if
+    it passed the mode's tests of the model."""
+    values = observed.columns[:, :: -(-observed.samples // _MOST_SAMPLES)]
+    values = np.ascontiguousarray(values - values.mean(axis=1, keepdims=True))
+    effective, pooled = effective_samples(values), Experiments(observed, experiments, work)
+    samples = Samples(smoothed(values, effective), work)
+    penalty = Penalty.extended_bic(effective, samples.variables)
+    search = exact = Search(samples, penalty, knowledge, pooled, packed(answers[0] != 0))
+    may_be_exact = effective == samples.count
+    if not (may_be_exact and (fits or any(fits_exactly(samples, rows) for rows in answers))):
+        search = Search(samples, penalty.under_misfit(least_effect), knowledge, pooled)
 
-    def starts(search: Search, first: Model) -> Iterator[Model]:
-        yield first
-        if samples.variables > _LARGE and 0 < sum(map(len, first.graph)) < 5 * samples.variables:
-            return  # the work would not take a fresh start as far as this sparse answer
-        progress("guessing: a search over causal orders")
-        yield search.start(acyclic_start(fitter, knowledge, search.prices.edge, _WORK / 5))
-        if search is rough:
-            yield search.start(np.eye(samples.variables))
+    work.begin("a search over causal orders", _WORK / 4)
+    acyclic = search.start(acyclic_start(samples, search.moves, search.penalty.edge))
+    work.begin("a search over graphs", _WORK)
+    answer = min(search.start(rows, search.penalty.misfit / 10) for rows in answers)
+    # Under misfit an answer is thick with false loops, which are slow to undo.
+    best = search.best_from(*((answer, acyclic) if search is exact else (acyclic, answer)))
+    if may_be_exact and search is not exact and fits_exactly(samples, best.rows):
+        search, best = exact, exact.start(best.rows)
+    work.begin("the competing models", _WORK)
+    best, itself = search.challenged(best), np.eye(samples.variables)
 
-    progress("guessing: a search around the answer")
-    may_be_exact = count == samples.count
-    if may_be_exact and (fits or fits_exactly(samples, answer)):
-        exact.favourite = graph_of(answer != 0)
-        model = _best(exact, starts(exact, exact.start(answer, whole=True)), samples)
-        return _found(exact, model, samples, progress)
-    model = _best(rough, starts(rough, rough.start(answer)), samples)
-    if may_be_exact:
-        progress("guessing: whether weaker edges make the fit exact")
-        exact.limit = samples.work + _WORK / 10
-        closer = exact.climbed(model)
-        if fits_exactly(samples, closer.rows):
-            return _found(exact, closer, samples, progress)
-    return replace(_found(rough, model, samples, progress), smoothed=samples is not given)
-
-
-def _best(search: Search, starts: Iterator[Model], samples: Samples) -> Model:
-    """The best starts are climbed first, in case the work runs out."""
-    models = sorted(starts, key=search.score)
-    search.limit = max(0.6 * _WORK, samples.work + _WORK / 5)
-    best = search.climbed(search.settled(models[0]))
-    for model in models[1:]:
-        if not search.exhausted:
-            best = min(best, search.climbed(search.settled(model)), key=search.score)
-    return best
-
-
-def _found(
-    search: Search, model: Model, samples: Samples, progress: Callable[[str], None]
-) -> Found:
-    progress("guessing: the rivals of each edge")
-    search.limit = max(_WORK, samples.work + _WORK / 10)
-    for _ in range(_MOST_ROUNDS):
-        before, model = model, search.challenged(search.climbed(search.settled(model)))
-        if model.graph == before.graph:
-            break
-    model = search.settled(model)
-    search.score(model)
-    arrows, links = chances(model.graph, search.scores, search.prices.conviction)
-    # An edge that met no competitor has its own likelihood ratio, and no known direction.
-    alone = expit(search.prices.conviction * (model.gains - search.prices.edge)) * (model.rows != 0)
-    links = np.where(search.tried, links, np.maximum(alone, alone.T))
-    shapeless = _shapeless(model, samples)
-    arrows = np.where(np.outer(shapeless, shapeless) | ~search.tried, links / 2, arrows)
-    itself = np.eye(len(arrows))
-    arrows = (search.member(model)[1].T @ (arrows + itself) * (1 - itself)).clip(0, 1)
-    return Found(
-        np.eye(len(arrows)) - model.rows, arrows, search.prices.misfit > 0, search.exhausted
+    worth = min(samples.count / dispersion(samples, best.rows), effective) / _TEMPERATURE
+    entries = edge_probabilities(best.support, search.scores, worth)
+    # An edge that met no competing model has only its own likelihood ratio, and no direction.
+    alone = expit(worth * (best.gains - search.penalty.edge)) * best.support
+    entries = np.where(search.tried, entries, alone)
+    # Nor has one between Gaussian noises, where graphs beyond a local search fit as well.
+    gaussian = looks_gaussian(samples, best.rows, effective)
+    undirected = np.outer(gaussian, gaussian) | ~search.tried
+    entries = np.where(undirected, (entries + entries.T) / 2, entries)
+    return Guess(
+        itself - best.rows,
+        (search.members(best)[1].T @ entries * (1 - itself)).clip(0, 1),
+        searched=True,
+        rough=search is not exact,
+        cut_short=work.is_spent,
+        unpooled=pooled.unpooled,
+        smoothed=samples.values is not values,
     )
-
-
-def _shapeless(model: Model, samples: Samples) -> Mask:
-    """The variables whose residuals a Gaussian describes about as well as their own density."""
-    variances = np.vecdot(model.rows @ samples.covariance, model.rows)
-    shapes = np.log(2 * np.pi * np.e * variances) / 2 - model.entropies
-    return shapes * independent_samples(samples) < _SHAPE

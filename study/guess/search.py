@@ -1,168 +1,157 @@
 """A local search over graphs with loops, by their penalised likelihood."""
 
-from collections.abc import Collection, Iterable
+from dataclasses import replace
 
 import numpy as np
 from cyclex.study.equivalence.knowledge import Knowledge
 from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.equivalence.stability import LARGEST_RADIUS, radius
+from cyclex.study.equivalence.weighting import weighted
+from cyclex.study.guess.averaging import packed
 from cyclex.study.guess.experiments import Experiments
+from cyclex.study.guess.fitting import Candidate, Fitter
 from cyclex.study.guess.members import weigh
-from cyclex.study.guess.misfit import dependence
-from cyclex.study.guess.models import Fitter, Graph, Model
+from cyclex.study.guess.misfit import FREEDOM, chi_squares, excess_information
 from cyclex.study.guess.moves import Moves, Pair, linked_pairs
-from cyclex.study.guess.prices import Prices
-from cyclex.study.numerics.arrays import Floats
+from cyclex.study.guess.penalty import Penalty
+from cyclex.study.guess.samples import CALL, Samples
+from cyclex.study.numerics.arrays import Floats, Mask
 
 _INSTABILITY = 1.0  # nats a sample: only overwhelming evidence overrules a user's `stable`
 _PLAUSIBLE = 6.0  # nats of evidence against a graph, beyond which it is not followed up
-_MOST_REPAIRS = 3
-_FAVOUR = 0.5  # of an edge's price
+_TOLERANCE = 0.1  # nats
+_ROUGHLY = 0.2  # of an edge's penalty: the tolerance of a move's first fit
+_MARGIN = 3.0  # for bounds that are only approximate
+_NEW_PAIRS = 3  # that are tried in a round, for each variable
 
 
 class Search:
     def __init__(
-        self, fitter: Fitter, prices: Prices, knowledge: Knowledge, experiments: Experiments
+        self,
+        samples: Samples,
+        penalty: Penalty,
+        knowledge: Knowledge,
+        experiments: Experiments,
+        favourite: bytes = b"",
     ) -> None:
-        self.prices, self.limit = prices, np.inf  # of the samples' work
-        self.scores: dict[Graph, float] = {}  # of all graphs tried; lower is better
-        self.favourite: Graph | None = None  # the answer of a mode, which weighed other evidence
-        self.tried = np.eye(fitter.samples.variables, dtype=bool)  # the pairs whose moves were
-        self._fitter, self._samples = fitter, fitter.samples
-        self._knowledge, self._experiments = knowledge, experiments
-        self._moves = Moves(fitter.samples, knowledge, prices.edge)
+        """A `favourite` support, chosen on other evidence too, is spared half an edge's penalty."""
+        self.penalty, self.moves = penalty, Moves(samples, knowledge, penalty.edge)
+        self.scores: dict[bytes, float] = {}  # of all supports tried
+        self.tried = np.eye(samples.variables, dtype=bool)  # the pairs whose moves were
+        self._samples, self._knowledge, self._experiments = samples, knowledge, experiments
+        self._favourite, self._tolerance = favourite, _TOLERANCE / penalty.samples
+        self._window = penalty.edge + _PLAUSIBLE / penalty.samples
+        self._fitter = Fitter(samples, self._tolerance)
+        self._rough_fitter = Fitter(samples, _ROUGHLY * penalty.edge)
 
-    @property
-    def exhausted(self) -> bool:
-        return self._samples.work > self.limit
+    def start(self, rows: Floats, least_gain: float = 0.0) -> Candidate:
+        return self._settled(self._fitter.start(self.moves.start(rows, least_gain)))
 
-    def start(self, rows: Floats, whole: bool = False) -> Model:
-        return self._fitter.from_rows(self._moves.start(rows, whole))
+    def best_from(self, first: Candidate, second: Candidate) -> Candidate:
+        """The `second` start is followed up only if it is plausible beside the first's end."""
+        best = self._climbed(first)
+        if second.score < best.score + self._window and (second.support != first.support).any():
+            best = self._better(best, self._climbed(second))
+        return self._settled(best)
 
-    def score(self, model: Model, bar: float = np.inf) -> float:
-        """A model that scores above the `bar` is not checked for stability, which is slow."""
-        total = self.prices.edge * (
-            sum(map(len, model.graph)) - _FAVOUR * (model.graph == self.favourite)
-        )
-        parts = model.components.values()
-        loops = [part for part in parts if len(part.variables) > 1]
-        total += sum(part.cost for part in parts)
-        total += sum(self.prices.of_loops(part.rows, part.gains, part.variables) for part in loops)
-        total -= self.prices.rebate(np.concatenate([part.inputs for part in parts]))
-        if self._experiments:
-            total += self._surprise(model.rows) / self.prices.weight
-        if self._knowledge.stable and total < bar:
-            self._samples.work += sum(len(part.variables) ** 3 for part in loops) / 4
-            total += _INSTABILITY * sum(not part.stable for part in loops)
-        total = total if np.isfinite(total) else np.inf
-        self.scores[model.graph] = min(total, self.scores.get(model.graph, np.inf))
-        return total
-
-    def member(self, model: Model) -> tuple[Floats, Floats]:
-        """Reversing a loop leaves the observations' likelihood as it is, so it is no move."""
-        candidates, _ = self._knowledge.narrowed(EquivalenceClass(model.rows))
-        likelihood = (lambda rows: -self._surprise(rows)) if self._experiments else None
-        member, marginals = weigh(candidates, self._knowledge.stable, likelihood)
-        return candidates.weights(member), marginals
-
-    def settled(self, model: Model) -> Model:
-        """The likeliest member of the model's class."""
-        rows = np.eye(len(model.graph)) - self.member(model)[0]
-        return model if np.allclose(rows, model.rows) else self._fitter.from_rows(rows)
-
-    def climbed(self, model: Model) -> Model:
-        while True:
-            better = self._improved(model, self._pairs(model))
-            if better is model:
-                return model
-            model = better
-
-    def challenged(self, model: Model) -> Model:
+    def challenged(self, best: Candidate) -> Candidate:
         """Reverse each doubtful edge, and repair the graph around it. That escapes local optima,
-        and finds the rivals that a single move does not, such as a whole chain in reverse."""
-        best = self.score(model)
-        for target, source in self._pairs(model):
-            if (source in model.graph[target]) == (target in model.graph[source]):
+        and finds the competing models that one move does not, such as a whole chain in reverse."""
+        first = best = self._climbed(best)
+        for pair in self._open_pairs(first):
+            if (link := best.support[pair, pair[::-1]]).sum() == 1:
+                reversal = self._moved(best, pair, link=~link)
+                if reversal.score < best.score + self._window + self.penalty.edge:
+                    best = self._better(best, self._climbed(reversal, pair))
+        best = self._better(best, self._settled(best))
+        return self._settled(best) if best is first else self.challenged(best)
+
+    def members(self, candidate: Candidate) -> tuple[Floats, Floats]:
+        """The weights of the likeliest member of its class, and the class's marginals."""
+        members, _ = self._knowledge.narrowed(EquivalenceClass(candidate.rows))
+        members = weighted(members, self._experiments.log_weights(candidate.rows))
+        member, marginals = weigh(members, self._knowledge.stable)
+        return members.weights(member), marginals
+
+    def _settled(self, candidate: Candidate) -> Candidate:
+        """Reversing a loop leaves the observations' likelihood as it is, so it is no move."""
+        rows = np.eye(len(candidate.rows)) - self.members(candidate)[0]
+        same = np.allclose(rows, candidate.rows)
+        return self._scored(candidate if same else self._fitter.start(rows))
+
+    def _scored(self, candidate: Candidate, bar: float = np.inf) -> Candidate:
+        """Above the `bar` it is not checked for stability, which is slow."""
+        rows, key = candidate.rows, packed(candidate.support)
+        self._samples.work.spend(2 * CALL + rows.size / 2)
+        score = candidate.entropies.sum() - candidate.log_determinant
+        score += self.penalty.total(rows, candidate.gains)
+        score -= self.penalty.edge / 2 * (key == self._favourite)
+        score -= self._experiments.log_likelihood(rows) / self.penalty.samples
+        if self._knowledge.stable and score < bar:
+            self._samples.work.spend(len(rows) ** 3 / 20)
+            score += _INSTABILITY * (radius(np.eye(len(rows)) - rows) > LARGEST_RADIUS)
+        score = score if np.isfinite(score) else np.inf
+        self.scores[key] = min(self.scores.get(key, np.inf), score)
+        return replace(candidate, score=score)
+
+    def _better(self, best: Candidate, other: Candidate) -> Candidate:
+        return other if other.score < best.score - self._tolerance else best
+
+    def _climbed(self, best: Candidate, held: Pair | None = None) -> Candidate:
+        """Try the moves of all pairs. Make those that gain, the best first, and go on around them.
+        Around a `held` pair it only repairs the links."""
+        stale = set(held or range(self._samples.variables))
+        while stale and not self._samples.work.is_spent:
+            pairs = (
+                dict.fromkeys(linked_pairs(best.gains), False) if held else self._open_pairs(best)
+            )
+            moves = [(p, pairs[p]) for p in pairs if stale.intersection(p) and p != held]
+            tried = sorted((self._moved(best, *move).score, move) for move in moves)
+            stale, bar = set(), best.score - self._tolerance
+            for score, (pair, may_add) in tried:
+                if score < bar and stale.isdisjoint(pair):
+                    stale.update(pair)
+                    best = self._better(best, self._moved(best, pair, may_add))
+        return best
+
+    def _moved(
+        self, base: Candidate, pair: Pair, may_add: bool = False, link: Mask | None = None
+    ) -> Candidate:
+        """The best other graph that a move of this pair gives, or one that leaves this `link`.
+        Moves are fitted roughly, and the best is fitted well if it comes near."""
+        both, bar, best = list(pair), base.score + self._window, replace(base, score=np.inf)
+        if self._samples.work.is_spent:
+            return best
+        self.tried[pair, pair[::-1]] = True
+        for support in self.moves.of(base.support, pair, may_add):
+            whole = base.support.copy()
+            whole[both] = support
+            is_richer = whole.sum() > base.support.sum()
+            is_poor = not is_richer and self.scores.get(packed(whole), bar) > bar
+            if is_poor if link is None else (whole[pair, pair[::-1]] != link).any():
                 continue
-            if target in model.graph[source]:
-                target, source = source, target
-            reversals = [
-                graph
-                for graph in self._moves.of(model.graph, (target, source))
-                if target in graph[source] and source not in graph[target]
-            ]
-            graph = min(reversals, key=lambda each: self.scores.get(each, np.inf), default=())
-            reach = 2 * self.prices.edge + _PLAUSIBLE / self.prices.weight
-            if self.exhausted or self.scores.get(graph, np.inf) > best + reach:
-                continue
-            rival = self._repaired(self._fitter.near(graph, model), model, {source, target})
-            if self.score(rival) < best - self._tolerance:
-                model = self.climbed(rival)
-                best = self.score(model)
-        return model
+            moved = self._rough_fitter.refitted(base, both, support)
+            best = min(best, self._scored(moved, bar))
+            if is_richer and ((fewer := self.moves.pruned(moved, pair)) != support).any():
+                best = min(best, self._scored(self._rough_fitter.refitted(moved, both, fewer), bar))
+        if best.score < base.score + self.penalty.edge:
+            return min(best, self._scored(self._fitter.polished(best, both)))
+        return best
 
-    @property
-    def _tolerance(self) -> float:
-        return 0.1 / self._samples.count
+    def _open_pairs(self, candidate: Candidate) -> dict[Pair, bool]:
+        """Those whose moves may gain or compete, and whether each may take a new edge.
 
-    def _surprise(self, rows: Floats) -> float:
-        self._samples.work += self._experiments.work
-        return self._experiments.surprise(rows)
-
-    def _repaired(self, rival: Model, model: Model, fixed: Collection[int]) -> Model:
-        for _ in range(_MOST_REPAIRS):
-            changed = {v for v, causes in enumerate(rival.graph) if causes != model.graph[v]}
-            pairs = [
-                pair
-                for pair in linked_pairs(rival.graph)
-                if changed.intersection(pair) and set(pair) != fixed
-            ]
-            rival, before = self._improved(rival, pairs), rival
-            if rival is before:
-                break
-        return rival
-
-    def _improved(self, model: Model, pairs: Iterable[Pair]) -> Model:
-        """Try every move. Then make those that gained, the best first, while they still do."""
-        score, gains = self.score(model), []
-        for pair in pairs:
-            if not self.exhausted:
-                value, _ = self._best_move(model, score, pair)
-                gains += [(value, pair)] if value < score - self._tolerance else []
-        touched: set[int] = set()
-        for _, pair in sorted(gains):
-            if touched.isdisjoint(pair):
-                value, graph = self._best_move(model, score, pair)
-                if value < score - self._tolerance:
-                    moved = self._fitter.near(graph, model)
-                    if (value := self.score(moved)) < score - self._tolerance:
-                        model, score = moved, value
-                        touched.update(pair)
-        return model
-
-    def _best_move(self, model: Model, score: float, pair: Pair) -> tuple[float, Graph]:
-        bar = score + _PLAUSIBLE / self.prices.weight
-        self.tried[pair] = self.tried[pair[::-1]] = True
-        tried = [(score, model.graph)]
-        for graph in self._moves.of(model.graph, pair):
-            is_richer = sum(map(len, graph)) > sum(map(len, model.graph))
-            if is_richer or graph not in self.scores:
-                moved = self._fitter.near(graph, model)
-                if graph not in self.scores:
-                    self.score(moved, bar)
-                if is_richer and (tidy := self._moves.tidied(moved, pair)) != graph:
-                    if tidy not in self.scores:
-                        self.score(self._fitter.near(tidy, moved), bar)
-                    tried.append((self.scores[tidy], tidy))
-            tried.append((self.scores[graph], graph))
-        return min(tried)
-
-    def _pairs(self, model: Model) -> list[Pair]:
-        """Those whose residuals are most dependent, then those with an edge, weakest first."""
-        if self.exhausted:
-            return []
-        strengths = np.maximum(model.gains, model.gains.T)
-        linked = sorted(linked_pairs(model.graph), key=strengths.__getitem__)
-        excess = np.triu(dependence(self._samples, model.rows) - 4.5 / self._samples.count, 1)
-        ranked = np.argsort(-excess, axis=None, kind="stable")[: 3 * len(excess)]
-        ranked = ranked[excess.flat[ranked] > max(self.prices.edge / 3, self.prices.chance / 2)]
-        return list(dict.fromkeys([*(divmod(k, len(excess)) for k in ranked.tolist()), *linked]))
+        A move gains at most the information that its residuals share with others. To drop or
+        reverse an edge mixes two noises, which loses more the less Gaussian they are.
+        """
+        statistics = chi_squares(self._samples, candidate.rows) - FREEDOM
+        shared = statistics.clip(min=0) / (2 * self._samples.count)
+        least = np.where(candidate.support | candidate.support.T, 0.0, self.penalty.edge / 3)
+        dependent = linked_pairs(shared * (shared > least.clip(min=self.penalty.chance / 2)))
+        excess = excess_information(self._samples, candidate.rows)
+        unexplained = np.exp(-2 * candidate.gains)
+        losses = np.minimum(excess + excess[:, None], 1) * unexplained * (1 - unexplained) / 2
+        is_firm = losses > _MARGIN * (self._window + shared.sum(0) + shared.sum(0)[:, None])
+        self.tried |= is_firm | is_firm.T
+        adding = dict.fromkeys(dependent[::-1][: _NEW_PAIRS * len(shared)], True)
+        return adding | {p: p in adding for p in linked_pairs(candidate.gains * ~is_firm)}

@@ -8,6 +8,7 @@ from cyclex.study.equivalence import stability
 from cyclex.study.ica.protocol import IcaError, Mode
 
 from cyclex.advice import advise, learning
+from cyclex.simulation import simulate
 from tests.cyclex.advice.pathway import EDGES, NAMES, sample
 
 OBSERVED = sample(rows=1500)
@@ -174,5 +175,8 @@ def test_bad_statements_name_the_cause(known, cause):
 
 
 def test_low_power_is_not_taken_for_misfit():
-    advice = advise(OBSERVED[:300], {name: sample(name, rows=60) for name in NAMES}, ica="llc")
-    assert advice.warnings and not any("no model fits" in note for note in advice.notes)
+    lab = simulate(seed=2, nodes=10, radius=0.9, samples=1000)
+    advice = advise(lab.observe(), {v: lab.intervene((v,)) for v in range(10)}, ica="llc")
+    assert ["More samples will help" in warning for warning in advice.warnings] == [True]
+    assert arrows(advice) == {(f"x{j}", f"x{i}") for i, j in np.argwhere(lab.weights)}
+    assert not any("no model fits" in note for note in advice.notes)

@@ -7,7 +7,7 @@ import pytest
 from cyclex.study.equivalence.knowledge import Knowledge
 from cyclex.study.equivalence.members import EquivalenceClass
 from cyclex.study.equivalence.stability import LARGEST_RADIUS
-from cyclex.study.guess.members import pick
+from cyclex.study.guess.members import weigh
 from scipy.linalg import hadamard
 
 NAMES = list("abcde")
@@ -70,8 +70,8 @@ def test_the_chance_of_an_edge_is_its_share_of_the_models(stable):
     for seed in range(20):
         candidates, models, _ = system(seed)
         kept = [weights for weights in models.values() if is_stable(weights) or not stable]
-        edges, found = np.array(kept) != 0, pick(candidates, stable)
-        apart = ~np.eye(5, dtype=bool)
-        assert found.arrows[apart] == pytest.approx(edges.mean(axis=0)[apart])
-        assert found.links[apart] == pytest.approx((edges | edges.mT).mean(axis=0)[apart])
-        assert any(np.allclose(found.weights, weights) for weights in kept)
+        member, marginals = weigh(candidates, stable)
+        weights, apart = candidates.weights(member), ~np.eye(5, dtype=bool)
+        shares = marginals[member].T @ ((weights != 0) | ~apart)
+        assert shares[apart] == pytest.approx(np.mean(np.array(kept) != 0, axis=0)[apart])
+        assert any(np.allclose(weights, each) for each in kept)

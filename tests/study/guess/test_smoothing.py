@@ -3,11 +3,10 @@
 import numpy as np
 import pytest
 from cyclex.study.guess import plan
-from cyclex.study.guess.misfit import independent_samples
-from cyclex.study.guess.samples import Samples
-from cyclex.study.guess.smoothing import smoothed
+from cyclex.study.guess.smoothing import effective_samples, smoothed
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
+from scipy.stats import zscore
 
 from cyclex.advice import advise
 
@@ -52,7 +51,7 @@ def test_an_amplifying_loop_is_found_under_measurement_noise(monkeypatch):
     assert found * units / units[:, None] == pytest.approx(WEIGHTS, abs=0.15)
     assert any("averages neighbouring" in note for note in advice.notes)
 
-    monkeypatch.setattr(plan, "smoothed", lambda samples, independent: samples)
+    monkeypatch.setattr(plan, "smoothed", lambda values, effective: values)
     plain = advise(observed, stable=True)
     assert not {("x0", "x1"), ("x1", "x0")} <= {edge[:2] for edge in plain.best_guess}
     assert not any("averages neighbouring" in note for note in plain.notes)
@@ -60,8 +59,8 @@ def test_an_amplifying_loop_is_found_under_measurement_noise(monkeypatch):
 
 @pytest.mark.parametrize("draw", [independent, sorted_table, shared_drift, exactly_measured])
 def test_other_data_are_left_alone(draw):
-    samples = Samples(draw(np.random.default_rng(0)))
-    assert smoothed(samples, independent_samples(samples)) is samples
+    values = zscore(draw(np.random.default_rng(0))).T
+    assert smoothed(values, effective_samples(values)) is values
 
 
 @pytest.mark.parametrize("seed", range(6))
