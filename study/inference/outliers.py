@@ -27,7 +27,7 @@ _LONE = 2.0  # times the furthest that chance gives, at which one sample is wild
 _BLUR, _MOST_BLUR = 20, 0.1  # of a direction: per variable and sample, and as a share of χ²
 _FEWEST_ALIKE = 3  # far samples, for their direction to be a source's and not their own
 _SELDOM = 0.2  # of the rows that are wild for a linear model
-_GROSS = 60.0  # standard deviations: one such value would set a variable's scale
+_GROSS = 80.0  # standard deviations: one such value would set a variable's scale
 
 
 class Verdict(NamedTuple):
@@ -137,9 +137,13 @@ class FarSamples:
     def _if_nonlinear(self, verdict: Verdict) -> Verdict:
         """A non-linear effect carries one large draw into a few linear residuals, but seldom into
         most of them. One that saturates makes the draw look like a wild cell."""
-        far = self._centred[:, verdict.rows] ** 2 > _FAR**2 * self._covariance.diagonal()[:, None]
-        are_wild = np.sum(far.sum(axis=0) > max(2, len(far) // 2)) > _SELDOM * far.shape[1]
-        gross = self._distances > _GROSS**2
+        residuals, values = (
+            np.abs(axes @ self._centred) / self._deviations(axes)[:, None]
+            for axes in (np.eye(len(self._rows)), np.linalg.inv(self._rows))
+        )
+        far = np.minimum(np.sum(residuals > _FAR, axis=0), np.sum(values > _FAR, axis=0))
+        in_most, gross = far[verdict.rows] > max(2, len(values) // 2), values.max(axis=0) > _GROSS
+        are_wild = in_most.sum() > _SELDOM * len(in_most)
         return Verdict(verdict.rows & (are_wild | gross), verdict.cells & gross)
 
     def _unexplained(self, sources: Floats) -> tuple[Floats, Floats, Floats, Floats]:
@@ -148,6 +152,9 @@ class FarSamples:
         second, first = np.sort(np.vstack([self._explained(sources), 0 * self._blur]), axis=0)[-2:]
         left = self._distances - np.maximum(first, self._by_cell) - self._blur
         return first, left, self._by_cell - first - self._blur, second
+
+    def _deviations(self, axes: Floats) -> Floats:
+        return np.sqrt(np.vecdot(axes @ self._covariance, axes).clip(min=1e-12))
 
     def _is_row(self, left: Floats) -> Mask:
         return left > chdtri(self._freedom, _COINCIDENCE)

@@ -1,14 +1,15 @@
 """A model's effects as curves, in the data's own units."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from cyclex.study.ica.nonlinear.models import Model
+from cyclex.study.inference.data import DataSet
+from cyclex.study.inference.mechanisms.model import AdditiveModel
 from cyclex.study.numerics.arrays import Floats
 
-_MOST_POINTS = 600
+_MOST_POINTS, _STEPS = 600, 200
 _SHOWN = (0.005, 0.995)  # quantiles of the cause; beyond them a curve rests on a few samples
-_STEPS = 200
 
 
 class Curve(NamedTuple):
@@ -18,23 +19,18 @@ class Curve(NamedTuple):
     samples: Floats  # 2 × points: the same, with the effect's noise
 
 
-def curves_of(model: Model, mean: Floats, scale: Floats) -> list[Curve]:
-    pool, curves = model.pool, []
-    for effect, cause in np.argwhere(model.edges).tolist():
-        basis, held = pool.bases[cause], pool.holds[effect].nonzero()[0]
-        table = basis.table @ model.coefficients[effect, cause]
-        low, high = np.quantile(pool.values[cause, held], _SHOWN)
-        held = held[:: -(-len(held) // _MOST_POINTS)]
-        held = held[(low <= pool.values[cause, held]) & (pool.values[cause, held] <= high)]
-        noise = model.likelihood.laws[effect].residuals[held]
+def curves_of(model: AdditiveModel, observed: DataSet) -> Iterator[Curve]:
+    for (effect, cause), terms in sorted(model.effects.items()):
+        basis, holds = model.pool.bases[cause], model.pool.holds[effect]
+        values = model.pool.values[cause, holds]
+        noise = model.likelihood.noises[effect].residuals[holds]
+        low, high = np.quantile(values, _SHOWN)
+        shown = np.flatnonzero((low <= values) & (values <= high))[
+            :: -(-len(noise) // _MOST_POINTS)
+        ]
         line, samples = (
-            np.array(
-                [
-                    mean[cause] + scale[cause] * x,
-                    scale[effect] * (np.interp(x, basis.knots, table) + e),
-                ]
-            )
-            for x, e in ((np.linspace(low, high, _STEPS), 0.0), (pool.values[cause, held], noise))
+            observed.scale[[cause, effect], None]
+            * [x + observed.mean[cause], np.interp(x, basis.knots, basis.table @ terms) + e]
+            for x, e in ((np.linspace(low, high, _STEPS), 0.0), (values[shown], noise[shown]))
         )
-        curves.append(Curve(cause, effect, line, samples))
-    return curves
+        yield Curve(cause, effect, line, samples)

@@ -1,140 +1,112 @@
-"""The graphs next to a model, with a start for each."""
+"""The graphs next to a model's."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator
 from itertools import islice
 
 import networkx as nx
 import numpy as np
-from cyclex.study.ica.nonlinear.bases import Mask
-from cyclex.study.ica.nonlinear.models import LEAST_EFFECT, Model, Sketch, feedback, reach
-from cyclex.study.ica.nonlinear.pool import Pool
-from cyclex.study.ica.nonlinear.terms import Terms
+from cyclex.study.inference.mechanisms.likelihood import LEAST_EFFECT, NO_EFFECT
+from cyclex.study.inference.mechanisms.model import AdditiveModel, Graph, ancestry
+from cyclex.study.inference.mechanisms.pool import SplinePool
+from cyclex.study.inference.mechanisms.splines import TERMS, Edge, Effects
 from cyclex.study.numerics.arrays import Floats
 
-_FIRM = 150.0  # nats: an edge that is worth more keeps its place while the model fits
+_FIRM = 150.0  # nats: an edge that gains more keeps its place while the model fits
+_NEARLY = 0.9  # of a large gain, which the quadratic gives only roughly
 _MOST_LOOPS = 40
-_STRAIGHT = 0.6  # of an effect's variance: with less in its line, it cannot be turned round
+_LINEAR = 0.6  # of an effect's variance: with less in its line, it cannot be solved for its cause
 
 
-class Prospects:
-    """What each further cause would gain, by the quadratic."""
-
-    def __init__(self, model: Model) -> None:
-        self._model, size = model, model.pool.variables
-        self._terms = []
-        self.gains: Floats = np.full((size, size), -np.inf)
-        for effect in range(size):
-            terms = Terms(model.likelihood.quadratic(effect, list(range(size))))
-            self._terms.append(terms)
-            law = model.likelihood.laws[effect]
-            # The gain of half the least effect.
-            least = law.count * law.information * (law.deviation * LEAST_EFFECT) ** 2 / 8
-            for cause in range(size):
-                if cause != effect and not model.sizes[effect, cause]:
-                    gain = terms.best(model.sizes[effect], cause)[1]
-                    if gain > least:
-                        self.gains[effect, cause] = gain
-
-    def additions(self, least: float) -> Iterator[Sketch]:
-        """The most promising first."""
-        for place in np.argsort(-self.gains, axis=None, kind="stable"):
-            if self.gains.flat[place] > least:
-                edges = self._model.edges
-                edges.flat[place] = True
-                yield self._model.with_edges(edges)
-
-    def substitutions(self, margin: float) -> Iterator[Sketch]:
-        """Another cause in the place of one, where it may do nearly as well."""
-        model = self._model
-        for effect, cause in np.argwhere(model.edges):
-            others = model.sizes[effect].copy()
-            others[cause] = 0
-            for other in (~model.edges[effect]).nonzero()[0]:
-                if other != effect:
-                    gain = self._terms[effect].best(others, other)[1]
-                    if gain > max(model.worth[effect, cause] - margin, 0):
-                        edges = model.edges
-                        edges[effect, [cause, other]] = False, True
-                        yield model.with_edges(edges)
+def additions(model: AdditiveModel, gains: dict[Edge, float], least: float) -> Iterator[Graph]:
+    """The most promising first."""
+    promising = sorted((edge for edge in gains if gains[edge] > least), key=lambda e: -gains[e])
+    return (model.graph | {edge} for edge in promising[: max(4, model.pool.variables // 2)])
 
 
-def loose_edges(model: Model, suspects: Sequence[int]) -> Mask:
-    """Those that another graph may do without. Gaussian noise says little about direction."""
-    shapes = np.array([law.information * law.deviation**2 - 1 for law in model.likelihood.laws])
-    loose = model.worth * np.minimum(shapes + shapes[:, None], 1) < _FIRM
-    loose |= model.effects < 3 * LEAST_EFFECT
-    loose[suspects] = loose[:, suspects] = True
-    return loose & model.edges
+def loose_edges(model: AdditiveModel, suspects: Collection[int]) -> list[Edge]:
+    """Those that another graph may do without, the weakest first."""
+    noises, loose = model.likelihood.noises, []
+    for edge in sorted(model.gains, key=model.gains.__getitem__):
+        # Gaussian noise says little about direction.
+        shape = sum(noises[v].information * noises[v].deviation ** 2 - 1 for v in edge)
+        is_weak = model.strengths[edge] < 3 * LEAST_EFFECT
+        if model.gains[edge] * min(shape, 1) < _FIRM or is_weak or set(edge) & set(suspects):
+            loose.append(edge)
+    return loose
 
 
-def deletions(model: Model, among: Mask) -> Iterator[Sketch]:
-    """Of edges on loops, whose worth the other mechanisms may take over. The weakest first."""
-    for effect, cause in sorted(
-        np.argwhere(feedback(model.edges) & among), key=lambda e: model.worth[*e]
-    ):
-        edges = model.edges
-        edges[effect, cause] = False
-        yield model.with_edges(edges)
+def exchanges(model: AdditiveModel, margin: float) -> Iterator[Graph]:
+    """A neighbour of a cause in its place, where the score test says it may do nearly as well."""
+    for (effect, cause), gain in model.gains.items():
+        for other in sorted({v for edge in model.graph if cause in edge for v in edge} - {effect}):
+            is_new, least = (effect, other) not in model.graph, max(_NEARLY * gain - margin, 0)
+            if is_new and model.likelihood.score_test(effect, other, cause) > least:
+                yield model.graph ^ {(effect, cause), (effect, other)}
 
 
-def reversals(model: Model, sharing: bool) -> Iterator[Sketch]:
-    """One edge turned round. With `sharing`, each of its ends gets the causes of both."""
-    for effect, cause in np.argwhere(model.edges & ~model.edges.T):
-        edges = model.edges
-        edges[effect, cause], edges[cause, effect] = False, True
+def reversals(model: AdditiveModel, loose: Collection[Edge], sharing: bool) -> Iterator[Graph]:
+    """One edge turned round, if it is loose or the refit is cheap. With `sharing`, each of its
+    ends gets the causes of both."""
+    for edge in sorted(edge for edge in model.graph if edge[::-1] not in model.graph):
+        graph = model.graph ^ {edge, edge[::-1]}
         if sharing:
-            shared = edges[effect] | edges[cause]
-            shared[[effect, cause]] = False
-            ancestors = reach(edges)
-            for end in (effect, cause):
-                edges[end] |= shared & ~ancestors[:, end]
-        yield model.with_edges(edges)
+            paths = ancestry(graph, model.pool.variables)
+            causes = {cause for effect, cause in graph if effect in edge} - set(edge)
+            graph |= {(end, cause) for end in edge for cause in causes if not paths[cause, end]}
+        if edge in loose or is_cheap(model, graph):
+            yield graph
 
 
-def likely_reversals(model: Model, loose: Mask, sharing: bool) -> Iterator[Sketch]:
-    """Those of loose edges, and those that are cheap to try, as they touch no loop."""
-    loops_now = feedback(model.edges)
-    for sketch in reversals(model, sharing):
-        turned, changed = model.edges & ~sketch.edges, (model.edges != sketch.edges).any(axis=1)
-        is_cheap = not (loops_now[turned].any() or feedback(sketch.edges)[changed].any())
-        if is_cheap or loose[turned].any():
-            yield sketch
+def as_roots(model: AdditiveModel, variables: Collection[int]) -> Iterator[Graph]:
+    """All the edges into a variable turned round: its effects may have passed for its causes."""
+    for variable in variables:
+        if len(into := {edge for edge in model.graph if edge[0] == variable}) > 1:
+            yield model.graph - into | {edge[::-1] for edge in into}
 
 
-def loops(edges: Mask) -> list[list[int]]:
+def is_cheap(model: AdditiveModel, graph: Graph) -> bool:
+    """Whether the change needs only regressions, as it touches no mechanism on a loop."""
+    changed = [effect for effect, _ in model.graph ^ graph]
+    both = (ancestry(each, model.pool.variables) for each in (model.graph, graph))
+    return not any(paths[changed, changed].any() for paths in both)
+
+
+def loops(edges: Collection[Edge]) -> list[list[int]]:
     """Each variable causes the next. The list is cut short in a dense graph."""
-    return list(islice(nx.simple_cycles(nx.DiGraph(edges.T)), _MOST_LOOPS))
+    graph = nx.DiGraph([edge[::-1] for edge in sorted(edges)])
+    return list(islice(nx.simple_cycles(graph), _MOST_LOOPS))
 
 
-def uncut_loops(model: Model) -> list[list[int]]:
-    edges = model.edges
-    edges[~model.pool.holds.all(axis=1)] = False
-    return loops(edges)
+def uncut_loops(model: AdditiveModel) -> list[list[int]]:
+    return loops([edge for edge in model.graph if model.pool.holds[edge[0]].all()])
 
 
-def afresh(model: Model, edges: Mask) -> Sketch:
-    """From no effects at all, which leaves a false peak behind. Few needless edges last."""
-    return Sketch(np.zeros_like(model.coefficients), edges.astype(int), far=True, is_leap=True)
-
-
-def loop_reversals(model: Sketch, pool: Pool, through: Sequence[int]) -> Iterator[Sketch]:
-    """Each variable of a loop takes the next one's equation, solved for itself. With straight
+def loop_reversals(start: Effects, pool: SplinePool, through: Collection[int]) -> Iterator[Effects]:
+    """Each variable of a loop takes the next one's equation, solved for itself. With linear
     effects, that fits the observations exactly as well."""
-    deviations = [basis.deviation for basis in pool.bases]
-    for loop in loops(model.edges):
-        if set(loop).isdisjoint(through):
-            continue
-        coefficients, sizes = model.coefficients.copy(), model.sizes.copy()
-        for cause, effect in zip(loop, np.roll(loop, -1), strict=True):
-            terms = model.coefficients[effect, cause]
-            if terms[0] ** 2 <= _STRAIGHT * terms @ terms:
+    for loop in (loop for loop in loops(start) if set(loop) & set(through)):
+        effects = {edge: terms for edge, terms in start.items() if edge[0] not in loop}
+        for cause, effect in zip(loop, [*loop[1:], loop[0]], strict=True):
+            terms = start[effect, cause]
+            if terms[0] ** 2 <= _LINEAR * terms @ terms:
                 break
-            slope = terms[0] / deviations[cause]
-            coefficients[cause], sizes[cause] = (
-                -model.coefficients[effect] / slope,
-                model.sizes[effect],
-            )
-            coefficients[cause, cause], sizes[cause, cause] = 0.0, 0
-            coefficients[cause, effect, 0], sizes[cause, effect] = deviations[effect] / slope, 1
+            slope = terms[0] / pool.bases[cause].deviation
+            others = (c for e, c in start if e == effect and c != cause)
+            effects |= {(cause, other): -start[effect, other] / slope for other in others}
+            effects[cause, effect] = line(pool, effect, 1 / slope)
         else:
-            yield Sketch(coefficients, sizes, is_leap=True)
+            yield effects
+
+
+def line(pool: SplinePool, cause: int, slope: float) -> Floats:
+    return np.eye(TERMS)[0] * slope * pool.bases[cause].deviation
+
+
+def from_nothing(model: AdditiveModel, around: Collection[int], both_ways: bool) -> Effects:
+    """With no effects on these variables, which leaves a false optimum behind. Their edges may
+    start in both directions: few needless ones last."""
+    near = {edge for edge in model.graph if set(edge) & set(around)}
+    near |= {edge[::-1] for edge in near if both_ways}
+    effects = {effect for effect, _ in near}
+    near |= {edge for edge in model.graph if edge[0] in effects}
+    return model.effects | dict.fromkeys(near, NO_EFFECT)

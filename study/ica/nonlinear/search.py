@@ -1,133 +1,117 @@
-"""Climb from graph to graph, by the likelihood of all the data less a price for each edge."""
+"""Climb from graph to graph, by the likelihood of all the data less a penalty for each edge."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
-from itertools import islice
+from collections.abc import Callable, Collection, Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 from cyclex.study.ica.nonlinear import moves
-from cyclex.study.ica.nonlinear.checks import Misfit, misfits, noiseless
-from cyclex.study.ica.nonlinear.models import Fitter, Model, Sketch, feedback
-from cyclex.study.ica.nonlinear.pool import Pool
+from cyclex.study.ica.nonlinear.diagnosis import MARGIN, suspects_of
+from cyclex.study.inference.mechanisms.likelihood import NO_EFFECT
+from cyclex.study.inference.mechanisms.model import AdditiveModel, Fitter, Graph, ancestry
+from cyclex.study.inference.mechanisms.pool import SplinePool
+from cyclex.study.inference.mechanisms.splines import Effects
+from cyclex.study.inference.options import Options
+from cyclex.study.inference.selection.penalty import critical_value
+from cyclex.study.inference.selection.stepwise import climb
 
-RIVAL_MARGIN = 12.0  # nats: a graph that scores within this of the best is not ruled out
-_MOST_MISFITS = 3
-_LEAST_GAIN = 1.0
-_MOST_ADDITIONS = 4  # that are tried in one move
+_LEAST_GAIN = 1.0  # nats: fits are no more exact than this
 
 
 class Search:
-    def __init__(self, pool: Pool, error_level: float, most_work: float) -> None:
-        """`most_work` counts the samples of each mechanism, each time that they are passed over."""
-        self.fitter = Fitter(pool, error_level)
-        self.scores: dict[bytes, float] = {}  # of every graph that was fitted
-        self._restarted = False
-        self._error_level, self._most_work = error_level, most_work
-        self._misfits: dict[Model, list[Misfit]] = {}
-        self._failed: set[bytes] = set()  # changes to the graph that did not help
+    def __init__(self, pool: SplinePool, options: Options, stage: str) -> None:
+        self._pool, self._options, self._stage = pool, options, stage
+        self._fitter = Fitter(pool, critical_value(options.error_level, pool.variables) / 2)
+        self._failed: set[Graph] = set()  # changes that did not help, and so are tried last
+        self._restarted: set[int] = set()
+        self.scores: dict[Graph, float] = {}  # of every graph that was fitted
 
-    def misfits(self, model: Model) -> list[Misfit]:
-        if model not in self._misfits:
-            self._misfits = {model: misfits(model, self._error_level)}
-        return self._misfits[model]
-
-    def suspects(self, model: Model) -> list[int]:
-        """The variables around which the model is likely to be wrong."""
-        worst = (v for misfit in self.misfits(model)[:_MOST_MISFITS] for v in misfit.variables)
-        return sorted({*worst, *noiseless(model)})
-
-    def fit(self, sketch: Sketch, bar: float = -np.inf) -> Model:
-        model = self.fitter.fit(sketch, bar)
-        key = model.edges.tobytes()
-        self.scores[key] = max(model.score, self.scores.get(key, -np.inf))
+    def fit(
+        self, start: Effects, bar: float = -np.inf, far: Collection[int] = (), anew: bool = False
+    ) -> AdditiveModel:
+        self._options.progress(f"{self._stage}: {len(self.scores):,} graphs fitted")
+        model = self._fitter.fit(start, bar, far, anew)
+        self.scores[model.graph] = max(model.score, self.scores.get(model.graph, -np.inf))
         return model
 
-    def explore(self, before: Model | None, other_start: Callable[[], Sketch | None]) -> Model:
-        """From the model of fewer data sets if that still fits, and else from several starts."""
-        starts = []
-        if before:
-            sketch = before.on(self.fitter.pool)
-            starts = [self.fit(sketch)]
-            newest = self.fitter.pool.data_sets[-1].targets
-            for other in moves.loop_reversals(sketch, self.fitter.pool, newest):
-                starts.append(self.fit(other, starts[0].score))
-            if not self.suspects(best := _best(starts)):
-                return best
-        best = _best([*starts, self._acyclic()])
-        if self.suspects(best) and (start := other_start()):
-            best = _best([best, self.fit(start, best.score)])
-        if self.suspects(best):
-            best = _best(
-                [best, self.fit(moves.afresh(best, best.edges | best.edges.T), best.score)]
-            )
-        return self.climb(best) if self.suspects(best) else best
+    def explore(self, before: AdditiveModel | None, linear: Callable[[], Effects]) -> AdditiveModel:
+        """From the model of fewer data sets, and from other starts where the best one misfits."""
+        best = self.fit(start := before.on(self._pool) if before else {})
+        for other in moves.loop_reversals(start, self._pool, self._pool.targets[-1]):
+            best = _best(best, self.fit(other, best.score, anew=True))
+        if self._suspects(best) and (start := linear()):
+            best = _best(best, self.fit(start, best.score, anew=True))
+        if not before or self._suspects(best):
+            region = self._region(best) if before else set(range(self._pool.variables))
+            rest = self.fit({e: terms for e, terms in best.effects.items() if not region & set(e)})
+            best = _best(best, climb(rest, self._cheap_attempts, self._pool.budget)[0])
+            self._failed.clear()
+        if self._suspects(best):
+            best = self._restart(best, both_ways=True) or best
+        return self.refine(best)[0] if self._suspects(best) else best
 
-    def climb(self, model: Model) -> Model:
-        while better := self._first_better(model, self._moves(model)):
-            model = better
-        return model
+    def refine(self, model: AdditiveModel) -> tuple[AdditiveModel, bool]:
+        """Also says whether the search came to its end."""
+        return climb(model, self._attempts, self._pool.budget)
 
-    def _acyclic(self) -> Model:
-        """Graphs without loops are cheap to fit."""
-        model = self.fitter.empty()
-        while better := self._first_better(model, self._acyclic_moves(model)):
-            model = better
-        self._failed.clear()
-        return model
+    def _cheap_attempts(self, model: AdditiveModel) -> Iterator[AdditiveModel | None]:
+        additions = moves.additions(model, model.acyclic_additions, model.penalty)
+        graphs = chain(moves.reversals(model, (), sharing=True), additions)
+        return self._try_each(model, graphs, ())
 
-    def _first_better(self, model: Model, sketches: Iterable[Sketch]) -> Model | None:
-        for change, sketch in self._untried_first(model, sketches):
-            if self.fitter.pool.work > self._most_work:
-                break
-            other = self.fit(sketch, model.score - RIVAL_MARGIN)
-            least = RIVAL_MARGIN if np.array_equal(other.edges, model.edges) else _LEAST_GAIN
-            if other.score > model.score + least:
-                return other
-            if feedback(sketch.edges).any():
-                self._failed.add(change)
-        return None
-
-    def _untried_first(
-        self, model: Model, sketches: Iterable[Sketch]
-    ) -> Iterator[tuple[bytes, Sketch]]:
-        later = []
-        for sketch in sketches:
-            change = (sketch.edges ^ model.edges).tobytes()
-            if change in self._failed:
-                later.append((change, sketch))
-            else:
-                yield change, sketch
-        yield from later
-
-    def _acyclic_moves(self, model: Model) -> Iterator[Sketch]:
-        def acyclic(sketches: Iterable[Sketch]) -> Iterator[Sketch]:
-            return (sketch for sketch in sketches if not feedback(sketch.edges).any())
-
-        yield from acyclic(moves.reversals(model, sharing=True))
-        additions = moves.Prospects(model).additions(self.fitter.edge_price)
-        yield from islice(acyclic(additions), _MOST_ADDITIONS)
-
-    def _moves(self, model: Model) -> Iterator[Sketch]:
+    def _attempts(self, model: AdditiveModel) -> Iterator[AdditiveModel | None]:
         """Where the model misfits, all moves are tried. Elsewhere, those that might come near."""
-        prospects, price = moves.Prospects(model), self.fitter.edge_price
-        suspects = self.suspects(model)
+        suspects, paths = self._suspects(model), ancestry(model.graph, self._pool.variables)
+        if looping := {v for v in suspects if paths[v, v]} - self._restarted:
+            self._restarted |= self._region(model) | looping
+            yield self._restart(model, both_ways=False)
         loose = moves.loose_edges(model, suspects)
+        graphs = chain(
+            moves.additions(model, model.additions, model.penalty / 2),
+            moves.as_roots(model, suspects),
+            # On a loop, the other mechanisms may take over what a Wald test credits to an edge.
+            (model.graph - {edge} for edge in loose if paths.T[edge]),
+            moves.reversals(model, loose, sharing=False),
+            moves.exchanges(model, 2 * MARGIN),
+            moves.reversals(model, loose, sharing=True),
+        )
+        yield from self._try_each(model, graphs, suspects)
+        for start in moves.loop_reversals(model.effects, self._pool, suspects):
+            yield self._better(model, start, anew=True)
 
-        def started(sketches: Iterable[Sketch]) -> Iterator[Sketch]:
-            return (replace(sketch, far=bool(suspects)) for sketch in sketches)
+    def _try_each(
+        self, model: AdditiveModel, graphs: Iterable[Graph], suspects: Collection[int]
+    ) -> Iterator[AdditiveModel | None]:
+        later: list[Graph] = []
+        for last, some in enumerate((graphs, later)):
+            for graph in some:
+                if not last and graph ^ model.graph in self._failed:
+                    later.append(graph)
+                    continue
+                lost = (edge[0] for edge in model.graph - graph if model.strengths[edge] > 1)
+                start = {edge: model.effects.get(edge, NO_EFFECT) for edge in graph}
+                yield self._better(model, start, far={*suspects, *lost})
+                if not moves.is_cheap(model, graph):
+                    self._failed.add(graph ^ model.graph)
 
-        if suspects and feedback(model.edges).any() and not self._restarted:
-            self._restarted = True
-            yield moves.afresh(model, model.edges)
-        yield from started(islice(prospects.additions(price / 2), _MOST_ADDITIONS))
-        yield from started(moves.deletions(model, loose))
-        yield from started(moves.likely_reversals(model, loose, sharing=False))
-        yield from prospects.substitutions(2 * RIVAL_MARGIN)
-        yield from started(moves.likely_reversals(model, loose, sharing=True))
-        if suspects:
-            yield from moves.loop_reversals(model, model.pool, suspects)
-            yield moves.afresh(model, model.edges | model.edges.T)
+    def _restart(self, model: AdditiveModel, both_ways: bool) -> AdditiveModel | None:
+        region = self._region(model)
+        return self._better(model, moves.from_nothing(model, region, both_ways), region, anew=True)
+
+    def _better(
+        self, model: AdditiveModel, start: Effects, far: Collection[int] = (), anew: bool = False
+    ) -> AdditiveModel | None:
+        other = self.fit(start, model.score - MARGIN, far, anew)
+        least = MARGIN if other.graph == model.graph else _LEAST_GAIN
+        return other if other.score > model.score + least else None
+
+    def _region(self, model: AdditiveModel) -> set[int]:
+        """The suspects, with the components that they are in."""
+        suspects, paths = self._suspects(model), ancestry(model.graph, self._pool.variables)
+        return {*suspects, *(paths & paths.T)[suspects].nonzero()[1].tolist()}
+
+    def _suspects(self, model: AdditiveModel) -> list[int]:
+        return suspects_of(model, self._options.error_level)
 
 
-def _best(models: Iterable[Model]) -> Model:
+def _best(*models: AdditiveModel) -> AdditiveModel:
     return max(models, key=lambda model: model.score)

@@ -26,19 +26,21 @@ def check(dependent: Floats, owners: Indices, names: Sequence[str]) -> Iterator[
         )
 
 
-def dependence(sources: Singles, level: float) -> Floats:
+def dependence(sources: Singles, level: float, least_variance: float = LEAST_VARIANCE) -> Floats:
     """For each pair of sources, the evidence of dependence: above 1 is significant family-wise."""
     critical = chdtri(1, level / max(1, 9 * len(sources) * (len(sources) - 1) // 2))
-    return pair_statistics(sources, critical).max(axis=(0, 2)) / critical
+    return pair_statistics(sources, critical, least_variance).max(axis=(0, 2)) / critical
 
 
-def pair_statistics(sources: Singles, critical: float) -> Floats:
+def pair_statistics(
+    sources: Singles, critical: float, least_variance: float = LEAST_VARIANCE
+) -> Floats:
     """`[feature, source, feature, source]`: a χ² for the correlation of each two features, which
     are a source itself, an even curve and an odd one. Those above `critical` resist outliers."""
     count, samples = sources.shape
     lines = _curve_lines(sources)
     products = _sum_of_products(sources, lines, squared=False)
-    variances = products.diagonal() / samples + LEAST_VARIANCE
+    variances = products.diagonal() / samples + least_variance
     spread = samples * np.outer(variances, variances)
     products *= np.tile(1 - np.eye(count), (3, 3))
     if (products**2 > critical * spread).any():

@@ -3,7 +3,10 @@ from functools import partial
 import numpy as np
 import pytest
 from cyclex.study.ica import mode_named
+from cyclex.study.ica.nonlinear import learning
 from cyclex.study.ica.protocol import Experiment, Options
+from cyclex.study.inference.diagnostics import Kind
+from scipy import stats
 
 import cyclex
 from tests.study.ica.curved_systems import LOOP, graph_of, sample
@@ -74,7 +77,63 @@ def test_rounding_and_a_wild_sample_do_not_hide_the_graph():
     observed[5, 1] = 1e4
     designer = cyclex.Designer(observed, ica="nonlinear")
     assert np.array_equal(designer.candidates.weights() != 0, graph_of(chain, 3))
-    assert designer.warnings == ["Samples that lie far beyond all others were left out: 1."]
+    (warning,) = designer.warnings
+    assert "a wild row was set aside (counting from 1: 6)" in warning
+
+
+def kinds(fit):
+    return [diagnostic.kind for diagnostic in fit.diagnostics(fit.candidates)]
+
+
+def fitted(observed, **options):
+    return mode_named("nonlinear").fit(observed, Options(0, "abcd"[: observed.shape[1]], **options))
+
+
+def test_wild_rows_are_set_aside_but_not_the_tails_of_a_curve():
+    effects = {(0, 1): lambda x: x * x, (0, 2): lambda x: 3 * np.tanh(x), (2, 3): np.sin}
+    observed = sample(effects, ["laplace", "uniform", "uniform", "uniform"])
+    assert kinds(fitted(observed)) == []
+    observed[:12] *= 10
+    fit = fitted(observed)
+    assert Kind.OUTLIERS in kinds(fit)
+    assert np.array_equal(fit.candidates.weights(range(4)) != 0, graph_of(effects, 4))
+
+
+def test_an_experiment_that_was_standardised_by_itself_is_named_and_left_out():
+    collect = partial(sample, {(0, 1): np.sin}, LAPLACE[:2])
+    fit = fitted(collect())
+    later = fit.after(Experiment((0,), lambda: stats.zscore(collect(targets=(0,)))))
+    (diagnostic,) = later.diagnostics(later.candidates)
+    assert "on a was not used: its table was standardised" in diagnostic.text
+    assert later.estimate is fit.estimate
+    assert kinds(fit) == []
+
+
+def test_a_side_effect_is_named():
+    collect = partial(sample, {(0, 1): np.sin}, LAPLACE[:3])
+    fit = fitted(collect()).after(Experiment((0,), lambda: collect(targets=(0,)) * [1, 1, 2]))
+    assert (Kind.SIDE_EFFECT, (2,)) in [
+        (d.kind, d.variables) for d in fit.diagnostics(fit.candidates)
+    ]
+
+
+def test_a_search_that_runs_out_of_steps_says_so_and_shows_its_progress(monkeypatch):
+    for work in ("_ROUGH_WORK", "_INTERIM_WORK", "_FINE_WORK"):
+        monkeypatch.setattr(learning, work, 1)
+    stages = []
+    assert Kind.NOT_CONVERGED in kinds(fitted(sample(LOOP, LAPLACE), progress=stages.append))
+    assert any("graphs fitted" in stage for stage in stages)
+
+
+def test_only_a_gaussian_line_leaves_its_direction_to_chance():
+    def probabilities(shape):
+        fit = fitted(sample({(0, 1): shape}, ["gaussian"] * 3))
+        return fit.estimate.edge_probabilities(fit.candidates)
+
+    assert probabilities(np.square) == pytest.approx(graph_of([(0, 1)], 3), abs=0.03)
+    line = probabilities(lambda x: x)
+    assert line[0, 1] + line[1, 0] == pytest.approx(1, abs=0.05)
+    assert 0.01 < line[0, 1] < 0.99
 
 
 def test_few_samples_are_warned_of():
@@ -97,7 +156,7 @@ def test_curves_are_the_true_effects_in_the_datas_units_and_a_fit_never_changes(
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (np.zeros((400, 13)), "at most 12 variables"),
+        (np.zeros((600, 26)), "at most 25 variables"),
         (sample({}, LAPLACE, 50), "needs 100 observations"),
         (sample({}, LAPLACE) * [1, 1, 0, 1], "constant"),
     ],
