@@ -143,8 +143,10 @@ class FarSamples:
         )
         far = np.minimum(np.sum(residuals > _FAR, axis=0), np.sum(values > _FAR, axis=0))
         in_most, gross = far[verdict.rows] > max(2, len(values) // 2), values.max(axis=0) > _GROSS
-        are_wild = in_most.sum() > _SELDOM * len(in_most)
-        return Verdict(verdict.rows & (are_wild | gross), verdict.cells & gross)
+        if in_most.sum() > _SELDOM * len(in_most):
+            # Any wild row that stayed would be taken for the tail of a curve.
+            return Verdict(verdict.rows | self.is_far & (far > 1), verdict.cells)
+        return Verdict(verdict.rows & gross, verdict.cells & gross)
 
     def _unexplained(self, sources: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """Of each squared distance: the part in the best source, what the best direction leaves,

@@ -90,7 +90,7 @@ def fitted(observed, **options):
 
 
 def test_wild_rows_are_set_aside_but_not_the_tails_of_a_curve():
-    effects = {(0, 1): lambda x: x * x, (0, 2): lambda x: 3 * np.tanh(x), (2, 3): np.sin}
+    effects = {(0, 1): lambda x: 2 * np.abs(x), (0, 2): lambda x: 3 * np.tanh(x), (2, 3): np.sin}
     observed = sample(effects, ["laplace", "uniform", "uniform", "uniform"])
     assert kinds(fitted(observed)) == []
     observed[:12] *= 10
@@ -120,8 +120,8 @@ def test_a_side_effect_is_named():
 def test_a_search_that_runs_out_of_steps_says_so_and_shows_its_progress(monkeypatch):
     for work in ("_ROUGH_WORK", "_INTERIM_WORK", "_FINE_WORK"):
         monkeypatch.setattr(learning, work, 1)
-    stages = []
-    assert Kind.NOT_CONVERGED in kinds(fitted(sample(LOOP, LAPLACE), progress=stages.append))
+    observed, stages = sample(LOOP, ["gaussian"] * 4), []
+    assert Kind.NOT_CONVERGED in kinds(fitted(observed, progress=stages.append))
     assert any("graphs fitted" in stage for stage in stages)
 
 
@@ -130,7 +130,7 @@ def test_only_a_gaussian_line_leaves_its_direction_to_chance():
         fit = fitted(sample({(0, 1): shape}, ["gaussian"] * 3))
         return fit.estimate.edge_probabilities(fit.candidates)
 
-    assert probabilities(np.square) == pytest.approx(graph_of([(0, 1)], 3), abs=0.03)
+    assert probabilities(np.square) == pytest.approx(1.0 * graph_of([(0, 1)], 3), abs=0.03)
     line = probabilities(lambda x: x)
     assert line[0, 1] + line[1, 0] == pytest.approx(1, abs=0.05)
     assert 0.01 < line[0, 1] < 0.99
