@@ -60,7 +60,8 @@ def lines(panel: Panel) -> dict[str, Any]:
             if banded and len(x) > 1:
                 step: Any = "post" if chart.stairs else None
                 axes.fill_between(x, low, high, color=look.colour, alpha=0.18, lw=0, step=step)
-                pen["markevery"] = -(-len(x) // _MOST_BARS)
+                # Stairs are of uneven length, so their markers go by distance on the page.
+                pen["markevery"] = 0.1 if chart.stairs else -(-len(x) // _MOST_BARS)
             else:
                 axes.vlines(x, low, high, color=look.colour, lw=0.6, transform=moved)
             handles[name] = axes.plot(x, value, label=name, transform=moved, **pen)[0]

@@ -36,7 +36,7 @@ from cyclex.analysis.topics.pages import news, pages
 _SWEEP_TOPICS = (theory, samplers, spending, right_graphs, cost, policies, accuracy, success)
 _MOST_IN_OPENING = 5  # sweeps
 MANY_SWEEPS = 12  # a study with more gets only so many figures that it did not ask for:
-MOST_FIGURES = 20
+MOST_FIGURES = 12
 
 Progress = Callable[[str, int, int], None]  # what is counted, how many are done, and of how many
 
@@ -50,7 +50,7 @@ class Section:
     findings: list[Finding] = field(default_factory=list)
     charts: dict[str, Chart] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
-    undrawn: int = 0
+    lacks_figures: bool = False
 
 
 class Contents:
@@ -106,18 +106,19 @@ class Contents:
 
     def _fill(self, section: Section, exhibits: Iterable[Exhibit]) -> None:
         for exhibit in exhibits:
-            if not isinstance(exhibit, Chart):
+            if isinstance(exhibit, Finding | Table):
                 self._add(section, exhibit)
-            elif chart := news(exhibit, self._drawn):
-                parts = list(pages(chart)) if self._figures_left > 0 else [chart]
-                if len(parts) > self._figures_left:
-                    section.undrawn += len(parts)
+            elif not self._figures_left:
+                section.lacks_figures = True
+            elif chart := news(exhibit() if callable(exhibit) else exhibit, self._drawn):
+                if len(parts := list(pages(chart))) > self._figures_left:
+                    section.lacks_figures = True
                     continue
                 self._figures_left -= len(parts)
                 for part in parts:
                     self._add(section, part)
 
-    def _add(self, section: Section, exhibit: Exhibit) -> None:
+    def _add(self, section: Section, exhibit: Finding | Table | Chart) -> None:
         if isinstance(exhibit, Finding):
             section.findings.append(exhibit)
         elif isinstance(exhibit, Chart):
@@ -145,7 +146,7 @@ def _of_sweep(sweep: Sweep, steps: pd.DataFrame | None, with_curves: bool) -> It
 
 def _requested(
     frame: pd.DataFrame, steps: pd.DataFrame | None, words: Vocabulary, about: About
-) -> Iterator[Exhibit]:
+) -> Iterator[Finding | Table | Chart]:
     """What these runs cannot give costs the report nothing else."""
     for request in about.requests:
         try:

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 from cyclex.analysis.summaries.estimates import Groups, confident
-from cyclex.analysis.summaries.labels import ABSENT
+from cyclex.analysis.summaries.labels import ABSENT, codes, combined
 from cyclex.analysis.summaries.sweeps import Sweep
 from scipy import special
 
@@ -25,7 +25,7 @@ def differences(
     A setting is not matched if one side lacks it, as a baseline lacks a sampler. Nor is one that is
     not `shown` and that the two sides never share: it belongs to what is being compared.
     """
-    runs, values = sweep.runs, values.astype(float)
+    runs, values = sweep.runs, values.astype(float).reindex(sweep.runs.index)
     if runs.edges.groupby(runs.graph_id).nunique().max() > 1:
         raise ValueError(
             "these runs met different graphs under the same trial number. Older studies do not "
@@ -33,19 +33,22 @@ def differences(
         )
     settings = dict.fromkeys([*shown, *sweep.axes, "policy", "sampler", "sweep"])
     free = [key for key in settings if key not in reference and len(sweep.levels[key]) > 1]
-    base = runs.loc[is_reference(runs, reference), ["graph_id", *free]]
-    found = pd.Series(np.nan, runs.index)
-    for _, part in runs[["graph_id", *free, *reference]].groupby([*reference], observed=True):
+    coded = {key: codes(runs[key]) for key in ("graph_id", *free, *reference)}
+    applies = {key: (runs[key] != ABSENT).to_numpy() for key in free}
+    base, numbers = is_reference(runs, reference), values.to_numpy()
+    methods = combined((coded[key] for key in reference), len(runs))
+    partners = np.full(len(runs), np.nan)
+    for part in (methods == method for method in np.unique(methods)):
         keys = ["graph_id"]
         for key in free:
-            ours, theirs = (set(side[key].unique()) - {ABSENT} for side in (part, base))
+            ours, theirs = (set(np.unique(coded[key][x & applies[key]])) for x in (part, base))
             if ours & theirs or (ours and theirs and key in shown):
                 keys.append(key)
-        means = values[base.index].groupby([base[key] for key in keys], observed=True).mean()
-        theirs = part[keys].join(means.rename("partner"), on=keys).partner
-        ours = values[part.index]
-        found[part.index] = (ours - theirs).mask(ours == theirs, 0)  # two infinite errors tie
-    return found
+        pair = combined((coded[key] for key in keys), len(runs))
+        known = base & ~np.isnan(numbers)
+        sums, counts = (np.bincount(pair[known], x, len(runs)) for x in (numbers[known], None))
+        partners[part] = (sums / np.where(counts, counts, np.nan))[pair[part]]
+    return (values - partners).mask(values == partners, 0)  # two infinite errors tie
 
 
 def tested(
@@ -60,23 +63,24 @@ def tested(
     A graph is one pair, however many runs met it. Means and ratios get the paired t-test. The exact
     sign test serves shares, where it is McNemar's, medians, and differences with no spread.
     """
-    groups = Groups(runs.assign(stratum=0), keys)
+    groups = Groups(runs, keys, stratified=False)
     found = confident(groups.ratio(gaps.where(np.isfinite(gaps)), below))
-    by_graph = [
-        part.groupby(runs.graph_id).agg("median" if statistic == "median" else "mean").dropna()
-        for part in groups.split(gaps)
-    ]
-    signs = np.array([_sign_test(part.to_numpy()) for part in by_graph])
-    found["pairs"] = [len(part) for part in by_graph]
+    by_graph = groups.by_graph(gaps, "median" if statistic == "median" else "mean")
+    signs, pairs = np.array(list(map(_sign_test, by_graph))), list(map(len, by_graph))
     if statistic == "median":
-        found[["low", "value", "high"]] = [_median(part.to_numpy()) for part in by_graph]
-        return found.assign(p=signs)
-    spread = found.se > 1e-12 * found.value.abs()
-    student = 2 * special.stdtr(found.degrees_of_freedom, -(found.value / found.se).abs())
-    found["p"] = np.where(spread & (statistic != "share"), student, signs)
+        low, value, high = np.transpose(list(map(_median, by_graph)))
+        return found.assign(low=low, value=value, high=high, pairs=pairs, p=signs)
+    value, error = found.value.to_numpy(), found.se.to_numpy()
+    spread = error > 1e-12 * abs(value)
+    ratio = abs(value) / np.where(spread, error, np.nan)
+    student = 2 * special.stdtr(found.degrees_of_freedom.to_numpy(), -ratio)
     limit = 1 if statistic == "share" else np.inf
-    found[["low", "high"]] = found[["low", "high"]].clip(-limit, limit).where(spread)
-    return found
+    ends = {
+        x: np.where(spread, found[x].to_numpy().clip(-limit, limit), np.nan)
+        for x in ("low", "high")
+    }
+    p = np.where(spread & (statistic != "share"), student, signs)
+    return found.assign(**ends, pairs=pairs, p=p)
 
 
 def holm(p: pd.Series) -> pd.Series:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from cyclex.analysis.summaries.labels import codes, combined
 from scipy import special
 
 
@@ -21,16 +22,15 @@ class Groups:
     it gets, so the differences between strata are no sampling error.
     """
 
-    def __init__(self, runs: pd.DataFrame, by: Sequence[str]) -> None:
+    def __init__(self, runs: pd.DataFrame, by: Sequence[str], stratified: bool = True) -> None:
         self.runs = runs
-        grouper = list(by) or np.zeros(len(runs), dtype=int)
-        self._group = runs.groupby(grouper, observed=True).ngroup().to_numpy()
+        self._group = combined((codes(runs[key]) for key in by), len(runs))
         first = np.unique(self._group, return_index=True)[1]
         self._size = len(first)
         self._cluster, pairs = pd.factorize(runs.graph_id.to_numpy() * self._size + self._group)
         self._cluster_group = pairs % self._size
         stratum = np.zeros(len(pairs), dtype=int)
-        stratum[self._cluster] = runs.stratum.to_numpy()
+        stratum[self._cluster] = runs.stratum.to_numpy() * stratified
         self._stratum, pairs = pd.factorize(stratum * self._size + self._cluster_group)
         self._stratum_group = pairs % self._size
         sizes, right = np.bincount(self._group), self.total(runs.right_graph)
@@ -103,6 +103,13 @@ class Groups:
     def largest(self, values: pd.Series) -> np.ndarray:
         return values.groupby(self._group).max().to_numpy()
 
+    def by_graph(self, values: pd.Series, statistic: str) -> list[np.ndarray]:
+        """For each group, the "mean" or "median" of each graph that has a known value."""
+        found = pd.Series(self._floats(values)).groupby(self._cluster).agg(statistic).to_numpy()
+        known = ~np.isnan(found)
+        order = np.argsort(self._cluster_group[known], kind="stable")
+        return np.split(found[known][order], self._sum(known).astype(int).cumsum()[:-1])
+
     def split(self, values: pd.Series) -> list[pd.Series]:
         return [part for _, part in values.groupby(self._group)]
 
@@ -135,10 +142,11 @@ class Groups:
         return np.bincount(self._cluster_group, per_cluster, self._size)
 
 
-def wilson(share: pd.Series, count: pd.Series) -> tuple[pd.Series, pd.Series]:
-    pull = special.ndtri(0.975) ** 2 / count
-    centre = (share + pull / 2) / (1 + pull)
-    half = np.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
+def wilson(shares: pd.Series, counts: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+    share, pull = shares.to_numpy(), (special.ndtri(0.975) ** 2 / counts).to_numpy()
+    with np.errstate(invalid="ignore"):  # of no counts
+        centre = (share + pull / 2) / (1 + pull)
+        half = np.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
     return (centre - half).clip(0, share), (centre + half).clip(share, 1)
 
 

@@ -51,6 +51,21 @@ def levels(values: pd.Series) -> list[str]:
     return [str(name) for name in values.drop_duplicates().sort_values()]
 
 
+def codes(values: pd.Series) -> np.ndarray:
+    """A number from 0 for each value, in their order."""
+    if isinstance(labels := values.array, pd.Categorical):
+        return labels.codes
+    return pd.factorize(values, sort=True, use_na_sentinel=False)[0]
+
+
+def combined(columns: Iterable[np.ndarray], size: int) -> np.ndarray:
+    """The codes of several columns' combinations: `ngroup`, without its cost on small frames."""
+    group = np.zeros(size, dtype=np.int64)
+    for column in columns:
+        group = pd.factorize(group * (int(column.max(initial=0)) + 1) + column, sort=True)[0]
+    return group
+
+
 def scale(column: str, labels: Iterable[str]) -> dict[str, float] | None:
     """Each label's number, or None if they lie on no common scale. "2/n" and "3/n" do."""
     present = [name for name in labels if name != ABSENT]

@@ -3,8 +3,8 @@
 TITLES = {
     "arm": "Policy",
     "auprc": "Area under precision–recall",
-    "batch": "Experiments a round",
-    "experiment_samples": "Samples an experiment",
+    "batch": "Experiments per round",
+    "experiment_samples": "Samples per experiment",
     "f1": "F1 of the edges",
     "fvs": "Minimum feedback vertex set",
     "fvs_cost": "Cheapest feedback vertex set",
@@ -44,7 +44,7 @@ NAMES = {
 # A pair of a column and a value goes before the column.
 PHRASES: dict[str | tuple[str, str], str] = {
     **dict.fromkeys(("arm", "condition", "ica", "outcome", "policy", "stage", "sweep"), "{}"),
-    "batch": "{} experiment(s) a round",
+    "batch": "{} experiment(s) per round",
     ("batch", "all"): "all experiments in one round",
     "batch_shift": "batch shift {} s.d.",
     ("budget", "as many as nodes"): "no budget",
@@ -54,7 +54,7 @@ PHRASES: dict[str | tuple[str, str], str] = {
     ("density", "dense"): "dense graphs",
     ("density", "sparse"): "sparse graphs",
     "draws": "{} draw(s)",
-    "experiment_samples": "{} sample(s) an experiment",
+    "experiment_samples": "{} sample(s) per experiment",
     ("experiment_samples", "as observed"): "experiments as large as the observations",
     "graph": "{}",
     **{("graph", x): "{} graphs" for x in ("erdos-renyi", "modular", "scale-free", "small-world")},

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from cyclex.analysis.summaries.labels import ABSENT, levels, scale
+from cyclex.analysis.summaries.labels import ABSENT, codes, combined, levels, scale
 from cyclex.analysis.summaries.vocabulary import BUDGETS, Vocabulary
 from cyclex.analysis.summaries.wording import listed
 
@@ -110,9 +110,14 @@ class Sweep:
         keys = [column for column in shown if column in self.runs]
         if not (hidden and keys):
             return hidden
-        most = self.runs.groupby(keys, observed=True)[hidden].nunique().max()
+        runs = self.runs
+        group = combined((codes(runs[key]) for key in keys), len(runs))
+
+        def splits(column: str) -> bool:
+            return bool(combined([group, codes(runs[column])], len(runs)).max() > group.max())
+
         # Versions are named even if each has points of its own, since these are compared.
-        return [column for column in hidden if most[column] > 1 or column == "version"]
+        return [column for column in hidden if splits(column) or column == "version"]
 
     def caveats(self, shown: Sequence[str]) -> str:
         """What a reader must know of a summary that tells apart only the `shown` columns."""

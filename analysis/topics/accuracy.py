@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -40,10 +41,11 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     close = quantity("close", sweep)
     event = f"recovered the weights with a relative error under {CLOSE}"
     yield Finding(how_often(of_methods(sweep, close, sweep.rivals), event))
-    if len(set(sweep.axes) - {"nodes", "ica"}) <= 1:  # or else its panels would be too many
-        yield _histogram(*sweep.at_full_budget)
+    # Other settings have the curves, and errors that are all small need no picture.
+    if set(sweep.axes) <= {"nodes", "ica"} and not sweep.runs.close.all():
+        yield partial(_histogram, *sweep.at_full_budget)
     if set(sweep.axes) - {"nodes"}:
-        yield _curves(sweep)
+        yield partial(_curves, sweep)
     yield from heat_maps(sweep, "error-heat-map", close)
     yield _table(sweep)
 

@@ -1,6 +1,7 @@
 """Building a table: its numbers as people read them, beside the unrounded ones."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import pandas as pd
 from cyclex.analysis.summaries.vocabulary import Vocabulary
@@ -18,7 +19,8 @@ class Columns:
 
     def __init__(self, words: Vocabulary, counts: pd.DataFrame, keys: Sequence[str]) -> None:
         self._keys = list(keys)
-        self.data = counts[self._keys].copy()
+        self._index = counts.index
+        self.data: dict[str, Any] = {key: counts[key] for key in keys}
         self._shown = {
             words.title(key): [shortened(words.named(key, x), 320) for x in counts[key]]
             for key in keys
@@ -45,14 +47,16 @@ class Columns:
         self.add(heading, (fixed(value, digits) for value in values), **{name: values})
 
     def mean(self, heading: str, name: str, estimate: pd.DataFrame, digits: int = 2) -> None:
-        cells = (plus_minus(line.value, line.se, digits) for line in estimate.itertuples())
+        cells = (
+            plus_minus(*pair, digits) for pair in zip(estimate.value, estimate.se, strict=True)
+        )
         self.add(heading, cells, **{name: estimate.value, f"{name}_se": estimate.se})
 
     def share(self, heading: str, name: str, values: Iterable[float]) -> None:
         self.add(heading, map(percent, values), **{name: values})
 
     def table(self, name: str, title: str, caption: str) -> Table:
-        shown = pd.DataFrame(self._shown)
+        data, shown = pd.DataFrame(self.data, self._index), pd.DataFrame(self._shown, dtype=object)
         if len(shown) > _MOST_LINES:
             caption += f" The first {_MOST_LINES} of {len(shown):,} lines; the CSV file has all."
-        return Table(name, title, caption, self.data, shown[:_MOST_LINES], len(self._keys))
+        return Table(name, title, caption, data, shown[:_MOST_LINES], len(self._keys))

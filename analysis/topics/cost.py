@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 from cyclex.analysis.summaries.estimates import Groups
@@ -28,7 +29,7 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     views = [_arranged(sweep, along(sweep, *preferred)) for preferred in (["nodes"], [])]
     main = min(views, key=lambda view: len(view.pooled))
     if sweep.is_priced or not shows_experiments(sweep):
-        yield _chart(main, spent.measure.label.lower())
+        yield partial(_chart, main, spent.measure.label.lower())
     for axis in ("targets", "graph", "batch"):
         if axis in sweep.axes and axis != main.x:
             yield _chart(_arranged(sweep, axis, pool=["nodes"]), axis)

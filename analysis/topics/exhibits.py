@@ -1,6 +1,6 @@
 """What a topic hands to the report: findings, tables and charts, as data that is not yet drawn."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -110,4 +110,5 @@ class Chart:
         return 1 if alone else self.data[self.series].nunique()
 
 
-Exhibit = Finding | Table | Chart
+# A chart that most sweeps have comes as a function, since a report of many draws only a few.
+Exhibit = Finding | Table | Chart | Callable[[], Chart]

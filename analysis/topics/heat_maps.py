@@ -17,7 +17,7 @@ def plane(sweep: Sweep) -> list[str]:
 
 
 def heat_maps(sweep: Sweep, name: str, *quantities: Quantity) -> Iterator[Chart]:
-    if len(axes := plane(sweep)) < 2:
+    if len(axes := plane(sweep)) < 2 or len(sweep.values(axes[1])) < 3:  # two rows are two curves
         return
     sweep = sweep.where(sweep.runs[axes].ne(ABSENT).all(axis=1))
     if len(sweep.runs):

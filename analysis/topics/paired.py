@@ -30,10 +30,13 @@ def compared(
         "no pairs": found.pairs == 0,
         "chose no experiment": overruled(groups) & of_policies,
     }
-    found["remark"] = np.select(list(remarks.values()), list(remarks), "")
-    found.loc[found.remark != "", _NUMBERS] = np.nan
+    remark = np.select(list(remarks.values()), list(remarks), "")
     return found.assign(
-        fewer=groups.total(gaps < 0), same=groups.total(gaps == 0), more=groups.total(gaps > 0)
+        **{name: np.where(remark == "", found[name], np.nan) for name in _NUMBERS},
+        remark=remark,
+        fewer=groups.total(gaps < 0),
+        same=groups.total(gaps == 0),
+        more=groups.total(gaps > 0),
     )
 
 

@@ -13,20 +13,19 @@ from cyclex.analysis.topics.bound import add_ratio
 from cyclex.analysis.topics.columns import Columns
 from cyclex.analysis.topics.exhibits import Chart, Exhibit, Finding, Measure, Table
 from cyclex.analysis.topics.measures import FVS_NOTE, charge, quantity, spending
-from cyclex.analysis.topics.views import arrange
+from cyclex.analysis.topics.views import View, arrange
 
 _PUBLISHED = {"adaptive", "max-degree", "random"}
 _MOST_STEPS = 60
+_MOST_PANELS = 4
 
 
 def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     if len(sweep.levels["arm"]) > 1:
         reference = sweep.levels["arm"][0]
         yield from _findings(*sweep.at_full_budget, reference)
-        arms = set(sweep.levels["arm"])
-        # The paper's three lie far apart in any plot, and one difference needs no picture.
-        if arms - _PUBLISHED and (len(arms) > 2 or set(sweep.axes) - {"nodes"}):
-            yield _chart(sweep, reference)
+        if _deserves_chart(view := arrange(sweep, "arm", pool=["nodes"])):
+            yield _chart(view, reference)
         yield _table(sweep, reference)
     if sweep.runs.class_left.notna().any():
         yield from _class_left(sweep)
@@ -69,8 +68,15 @@ def _verdict(sweep: Sweep, lines: pd.DataFrame) -> str:
     return listed(f"{x} {under(own)}" for x, own in lines.groupby("verdict", sort=False))
 
 
-def _chart(sweep: Sweep, reference: str) -> Chart:
-    view = arrange(sweep, "arm", pool=["nodes"])
+def _deserves_chart(view: View) -> bool:
+    """The paper's three lie far apart in any plot. One difference, or scores, need the table."""
+    arms = set(view.sweep.levels["arm"])
+    panels = len(view.groups.counts) / len(arms)
+    return bool(arms - _PUBLISHED) and panels * (len(arms) - 1) > 1 and panels <= _MOST_PANELS
+
+
+def _chart(view: View, reference: str) -> Chart:
+    sweep = view.sweep
     gaps = _compared(sweep, view.keys, reference)
     gaps.loc[gaps.remark == "reference", "value"] = 0
     label = (

@@ -40,6 +40,7 @@ _MEANS: dict[tuple[str, str], dict[tuple[int, int], list[tuple[float, float]]]] 
         (41, 60): [(21.16, 0.29), (25.51, 0.29), (30.42, 0.33)],
     },
 }
+_FEWEST_SIZES = min(last - first + 1 for bands in _MEANS.values() for first, last in bands)
 _TABLE_1 = (860, 275, 95, 470)
 _SPARSE_TOLERANCE = 3  # combined standard errors
 _DENSE_TOLERANCE = 0.08  # of the published mean
@@ -51,6 +52,9 @@ _FASTICA = {"ica": "fastica", "weights": "uniform(0.6, 4)", "density": "sparse",
 
 
 def exhibits(sweeps: list[Sweep]) -> Iterator[Exhibit]:
+    # Most sweeps have too few sizes for any published range.
+    if not (sweeps := [sweep for sweep in sweeps if len(sweep.levels["nodes"]) >= _FEWEST_SIZES]):
+        return
     means = pd.DataFrame(line for sweep in sweeps for line in _means(sweep))
     if len(means):
         yield from _compared(sweeps[0].words, means)

@@ -32,7 +32,7 @@ def of_study(sweeps: list[Sweep]) -> str:
         f"{counted(runs, 'run')} in {counted(len(sweeps), 'sweep')}. The "
         f"{'policies' if policies > 1 else 'policy'} {names('policy', 'in all')} chose the "
         f"experiments, and the data were read by {names('ica', 'ICA modes')}."
-        + (f" It also varies {listed(map(words.noun, varied))}." if varied else "")
+        + (f" It also varies {listed(f'the {words.noun(x)}' for x in varied)}." if varied else "")
     )
 
 

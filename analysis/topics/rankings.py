@@ -13,6 +13,7 @@ from cyclex.analysis.summaries.wording import amount, listed, percent, sentence
 from cyclex.analysis.topics.exhibits import Finding
 from cyclex.analysis.topics.measures import Quantity
 from cyclex.analysis.topics.paired import LEVEL, compared
+from scipy import special
 
 
 @dataclass(frozen=True)
@@ -40,12 +41,19 @@ class Ranking:
 
     @property
     def is_tie(self) -> bool:
-        return bool(self.lowest.value == self.highest.value)
+        """As far as a sentence would show."""
+        least, most = self.lowest.value, self.highest.value
+        if self.measured.statistic == "share":
+            return percent(least, 0) == percent(most, 0)
+        return math.isclose(least, most, rel_tol=0.005)
 
     @property
     def is_clear(self) -> bool:
-        """Whether their 95% intervals lie apart."""
-        return bool(self.lowest.high < self.highest.low)
+        """Whether their 95% intervals lie apart; stretched, if they are the ends of many."""
+        least, most, pairs = self.lowest, self.highest, max(math.comb(len(self._lines), 2), 1)
+        stretch = max(special.ndtri(LEVEL / 2 / pairs) / special.ndtri(LEVEL / 2) / 2**0.5, 1)
+        reach = least.high - least.value + most.value - most.low
+        return bool(most.value - least.value > stretch * reach)
 
     @property
     def doubt(self) -> str:
@@ -107,7 +115,9 @@ def how_much(ranking: Ranking, noun: str, of_lowest: str = "", small_print: str 
         text += ranking.doubt
         ends = [least.share_right_graphs, most.share_right_graphs]
     shares = listed(dict.fromkeys(percent(share, 0) for share in ends))
-    remark = f" Right graphs came from {shares} of those runs." * bool(min(ends) < 1)
+    remark = f" Right graphs came from {shares} of those runs."
+    if min(ends) == 1:
+        remark = " All those runs found the true graph." * bool(ranking.sweep.runs.estimated.any())
     return Finding(text, remark + small_print)
 
 

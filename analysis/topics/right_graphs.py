@@ -1,6 +1,7 @@
 """How often a run ends on the true graph, and whether it warns when it does not."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import pandas as pd
 from cyclex.analysis.summaries.estimates import Groups
@@ -30,10 +31,10 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     x = along(sweep, "samples", "strength", "budget")
     if x in sweep.numeric_axes:
         shares = (quantity(name, sweep) for name in ("right_graph", "wrong_without_warning"))
-        yield arrange(sweep, x, series=None).measured("right-graphs", *shares)
+        yield partial(arrange(sweep, x, series=None).measured, "right-graphs", *shares)
     else:
         view = arrange(sweep, x, series="outcome")
-        yield stack(view, "right-graphs", f"Right and wrong graphs {view.against}")
+        yield partial(stack, view, "right-graphs", f"Right and wrong graphs {view.against}")
     yield table(sweep, sweep.keys("arm"), "right-graphs", "Right and wrong graphs")
 
 

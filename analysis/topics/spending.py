@@ -67,8 +67,10 @@ def _price(view: View, points: pd.DataFrame) -> Iterator[Finding]:
         return view.sweep.words.among(view.series, [str(label)])
 
     prices = listed(f"{amount(spent)} with {name(x)}" for x, spent in least.sort_values().items())
-    text = f"To find the true graph in {percent(_MOSTLY, 0)} of runs, the fewest"
-    text += f" {_UNITS[_DIALS[view.x]]} tried were on average {prices}."
+    text = f"The fewest {_UNITS[_DIALS[view.x]]} that gave at least {percent(_MOSTLY, 0)} right"
+    text += f" graphs were, on average, {prices}."
     if others := [x for x in view.sweep.levels[view.series] if x not in least.index]:
-        text += f" None were enough with {view.sweep.words.among(view.series, others)}."
+        text += (
+            f" No number that was tried did so with {view.sweep.words.among(view.series, others)}."
+        )
     yield Finding(text)

@@ -74,7 +74,7 @@ class Shown:
     """A topic's exhibits, by kind and name."""
 
     def __init__(self, exhibits):
-        exhibits = list(exhibits)
+        exhibits = [x() if callable(x) else x for x in exhibits]
         charts = [page for x in exhibits if isinstance(x, Chart) for page in pages(x)]
         self.charts = {x.name: x for x in charts}
         self.tables = {x.name: x for x in exhibits if isinstance(x, Table)}

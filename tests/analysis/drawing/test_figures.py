@@ -31,8 +31,9 @@ def chart(kind):
         frame = made_up(ica="fastica", noise=list("abcde"), samples=[500, 900])
         frame["relative_error"] = np.logspace(-6, 0, len(frame))
         return shown(accuracy, frame).charts["error"]
-    frame = made_up(ica=["fastica", "calibrated"], samples=[500, 90000], nodes=[4, 8])
-    return shown(accuracy, stopped(frame, frame.samples == 500)).charts[kind]
+    samples = 500 if kind == "error-histogram" else [500, 5000, 90000]
+    frame = made_up(ica=["fastica", "calibrated"], samples=samples, nodes=[4, 8, 12])
+    return shown(accuracy, stopped(frame, frame.samples * frame.nodes == 2000)).charts[kind]
 
 
 @pytest.mark.parametrize("width", [style.FULL_WIDTH, style.COLUMN_WIDTH])

@@ -61,13 +61,14 @@ def test_an_unproven_fvs_appears_only_as_bounds():
 
 
 def test_two_numeric_axes_get_a_heat_map():
-    frame = made_up(nodes=[6, 9, 12], density=["0.1", "0.2"]).assign(interventions=7)
+    frame = made_up(nodes=[6, 9, 12], density=["0.1", "0.2", "0.3"]).assign(interventions=7)
     chart = shown(cost, frame).charts["heat-map"]
     assert (chart.kind, chart.x, chart.series) == ("heat map", "nodes", "density")
     sums = frame.groupby(["density", "nodes"])[["interventions", "fvs"]].sum()
     expected = sums.interventions / sums.fvs  # the lines already show the means
     assert chart.data.value.tolist() == pytest.approx(expected.tolist())
     assert "heat-map" not in shown(cost, frame.replace({"0.2": "dense"})).charts
+    assert "heat-map" not in shown(cost, frame[frame.nodes > 6]).charts
 
 
 def test_graph_files_are_listed_with_their_sizes():

@@ -20,7 +20,7 @@ MODES = ["fastica", "calibrated"]
 @pytest.mark.parametrize("wrong_every", [2, 20, 10**6])
 def test_no_cost_appears_without_the_share_of_right_graphs(wrong_every):
     arms = (*PAPER_ARMS, ("prior", None))
-    frame = made_up(trials=20, arms=arms, nodes=list(range(4, 11)), radius=[None, 0.5, 0.9])
+    frame = made_up(trials=20, arms=arms, nodes=list(range(4, 11)), radius=[None, 0.3, 0.5, 0.9])
     frame = frame.assign(shd=(frame.trial + 1) % wrong_every == 0, marginal_error=0.1)
     (sweep,) = sweeps_of(frame)
     numeric = sweep.where(sweep.runs.radius != "unscaled")
@@ -66,7 +66,7 @@ def test_the_price_of_right_graphs_is_the_least_that_was_mostly_enough():
     frame["samples_spent"] = 2 * frame.experiment_samples
     is_wrong = (frame.ica == "fastica") | (frame.trial < 2) & (frame.experiment_samples == 3)
     text = shown(spending, frame.assign(shd=is_wrong * 1)).text
-    assert "on average 60 with calibrated ICA. None were enough with FastICA." in text
+    assert "60 with calibrated ICA. No number that was tried did so with FastICA." in text
 
 
 def test_levels_are_ranked_by_the_samples_that_they_take():

@@ -43,9 +43,10 @@ def test_whatever_is_swept_is_told_apart_or_announced(swept, arms):
 
 def test_panels_that_cannot_be_pooled_go_on_further_pages():
     targets = ["1", "2", "3", "4", "any"]
-    frame = made_up(trials=1, arms=PAPER_ARMS, nodes=[20, 30], draws=[10, 20], targets=targets)
+    axes = {"nodes": [20, 30, 40], "draws": [10, 20, 30], "targets": targets}
+    frame = made_up(trials=1, arms=PAPER_ARMS, **axes)
     pages = [chart for name, chart in shown(cost, frame).charts.items() if "heat-map" in name]
-    assert [len(chart.data) for chart in pages] == [12 * 4, 3 * 4]
+    assert [len(chart.data) for chart in pages] == [12 * 9, 3 * 9]
 
 
 def test_a_policy_looks_the_same_in_every_sweep_and_like_no_other():
