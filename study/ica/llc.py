@@ -14,7 +14,8 @@ from cyclex.study.inference.data import (
     UnusableExperimentError,
     fewest_samples,
 )
-from cyclex.study.inference.diagnostics import Diagnostic, Kind, power
+from cyclex.study.inference.diagnostics import Diagnostic, power
+from cyclex.study.inference.diagnostics.overidentification import ResidualCovariances
 from cyclex.study.inference.estimate import LinearEstimate, pairs_of
 from cyclex.study.inference.intervals import CriticalValues
 from cyclex.study.inference.observations import Observations
@@ -22,8 +23,6 @@ from cyclex.study.inference.options import IcaError, Options, indices
 from cyclex.study.inference.pair_condition import untried_pairs
 from cyclex.study.inference.selection.penalty import critical_value
 from cyclex.study.inference.total_effects import SolvedRows, solve_row
-from cyclex.study.numerics.arrays import Floats
-from scipy.special import chdtri
 
 _MOST_VARIABLES = 200
 
@@ -45,6 +44,9 @@ class Llc(Fit):
             self._rows[variable], errors = solve_row(self.sets, int(variable))
             self._covariances[variable] = errors @ errors.T
         self._listed = self._rows**2 > self._critical * self._covariances.diagonal(axis1=1, axis2=2)
+        self._residuals = ResidualCovariances(
+            self.sets, self._rows, self._covariances, self._solved
+        )
         members = structure(EquivalenceClass(self._rows * self._listed / observed.scale))
         own = members.restricted(np.equal)
         assert own is not None  # the diagonal is never zero
@@ -66,50 +68,21 @@ class Llc(Fit):
     @cached_property
     def estimate(self) -> LinearEstimate:
         """Pairs whose residuals are correlated in the observations share a hidden cause."""
-        observed = self.observations.data
-        statistics = self._statistics(observed.covariance, self._sampling_variances(observed))
         return LinearEstimate(
             SolvedRows(self._rows, self._covariances, self._solved, self._listed),
-            observed,
+            self.observations.data,
             CriticalValues(self._critical, self._critical),
             competitors=(),
             unresolved=self.needs.unresolved,
-            confounded=pairs_of(statistics > self._critical),
+            confounded=pairs_of(self._residuals.correlated() > self._critical),
         )
 
     def diagnostics(self, candidates: EquivalenceClass) -> Iterator[Diagnostic]:
         names = self.options.names
         yield from self.unused
         yield from (diagnostic for data in self.sets for diagnostic in data.diagnostics)
-        if changed := [data for data in self.experiments if self._has_changed(data)]:
-            yield Diagnostic(
-                Kind.SIDE_EFFECT,
-                changed[0].targets,
-                f"The residuals are not related as in the observations in {changed[0].title(names)}"
-                f"{f' and {len(changed) - 1} more' * (len(changed) > 1)}. Side effects, a wrong "
-                "label or a non-linear effect would do this, and the graph may be wrong.",
-            )
+        yield from self._residuals.check(self.options)
         yield from power.check(self.estimate.bounds.unlisted(candidates), names)
-
-    def _has_changed(self, data: DataSet) -> bool:
-        observed, size = self.sets[0], len(self._rows)
-        variances = self._sampling_variances(data) + self._sampling_variances(observed)
-        statistics = self._statistics(data.covariance - observed.covariance, variances)
-        free = ~np.isin(np.arange(size), data.targets)
-        critical = chdtri(1, self.options.error_level / (size**2 * len(self.sets)))
-        return bool((statistics[np.ix_(free, free)] > critical).any())
-
-    def _sampling_variances(self, data: DataSet) -> Floats:
-        squares = (self._rows @ data.columns) ** 2
-        return squares @ squares.T / data.samples**2
-
-    def _statistics(self, moments: Floats, sampling_variances: Floats) -> Floats:
-        """χ² for `row_i @ moments @ row_j = 0`, allowing for the error of both rows."""
-        slopes = self._rows @ moments
-        drifts = np.sum(slopes @ self._covariances * slopes, axis=2)
-        variances = (sampling_variances + drifts + drifts.T).clip(min=1e-300)
-        pairs = np.outer(self._solved, self._solved) & ~np.eye(len(moments), dtype=bool)
-        return pairs * (slopes @ self._rows.T) ** 2 / variances
 
 
 def fit(observed: Any, options: Options) -> Llc:

@@ -30,7 +30,9 @@ class SeenRows:
         """With one more table (samples × variables), and its fresh rows: perhaps none. The
         observations come first."""
         hashes, firsts = np.unique(_hashes(table), return_index=True)
-        own = max(self.chance, _chance_of_a_tie(table[np.sort(firsts)], len(table)))
+        own = self.chance
+        if not self.tables or len(firsts) < len(table):  # or else nothing depends on it
+            own = max(own, _chance_of_a_tie(table[np.sort(firsts)], len(table)))
         chance = self.chance if self.tables else own
         kept, found = np.ones(len(table), bool), []
         if _are_copies(len(table) - len(firsts), own * len(table) ** 2 / 2):

@@ -13,7 +13,9 @@ def untried_pairs(experiments: Iterable[Targets], variables: int) -> Floats:
     """`[i, j]` is 1 until some experiment sets `j` and leaves `i` free."""
     untried = 1 - np.eye(variables)
     for targets in experiments:
-        untried[np.ix_(np.setdiff1d(np.arange(variables), targets), np.array(targets, int))] = 0.0
+        free = np.ones((variables, 1), dtype=bool)
+        free[list(targets)] = False
+        untried[:, list(targets)] *= ~free
     return untried
 
 

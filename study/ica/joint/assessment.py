@@ -11,6 +11,7 @@ from cyclex.study.numerics.arrays import Floats, Mask
 
 # Penalties, in edges. A flaw must explain clearly more than an edge would.
 _LINK, _IDLE_LINK, _EXCUSE, _DEPENDENCE, _NOISE = 1.5, 1.0, 3.0, 4.0, 1.0
+_MOST_NOISY = 60  # variables, for measurement noise to be fitted
 
 
 class Assessment(GoodnessOfFit):
@@ -38,7 +39,8 @@ class Assessment(GoodnessOfFit):
 
     @cached_property
     def seems_noisy(self) -> bool:
-        return measurement_noise.is_worth_fitting(self.at)
+        can_fit = self.model.noise is None and self.pool.size <= _MOST_NOISY
+        return can_fit and measurement_noise.is_worth_fitting(self.at)
 
     @cached_property
     def ownership(self) -> Floats:

@@ -22,8 +22,7 @@ from cyclex.study.numerics.arrays import Floats, Mask
 _ROUNDS = 3
 _MOST_EXCUSED = 2  # rows in one experiment
 _FEW_LINKED = 6  # rows; if more than these and half of all seem confounded, something else is wrong
-MOST_NOISY = 60  # variables, for measurement noise to be fitted
-_MOST_NOISY_AND_DENSE = 20
+_MOST_NOISY_AND_DENSE = 20  # variables
 _FEW_NOISY = 2  # variables; the noise of so few may be a hidden cause in disguise
 
 
@@ -44,7 +43,7 @@ class Repair(NamedTuple):
 def best_model(pool: Pool, start: LinearModel, loose: Mask) -> Assessment:
     """`loose` marks the rows that the data before the last experiment left open."""
     try:
-        best = Repair(pool, start, loose).made()
+        best = _confirmed(pool, start, loose) or Repair(pool, start, loose).made()
     except np.linalg.LinAlgError:
         raise IcaError(
             "the joint fit broke down: the data may have too few samples or distinct values, or "
@@ -58,64 +57,76 @@ def best_model(pool: Pool, start: LinearModel, loose: Mask) -> Assessment:
                 fails = repair.must_cure and other.ratio > CLEARLY
                 if other.criterion < best.criterion - 1 and not fails:
                     best = other
-            if best is not before and _is_final(best):
-                return best
+                    if _is_final(best, repair):
+                        return best
         if best is before:
             break
         start = best.model
     return best
 
 
-def _is_final(fit: Assessment) -> bool:
+def _confirmed(pool: Pool, last: LinearModel, loose: Mask) -> Assessment | None:
+    """The last graph, refitted, if the new experiment bears it out and reopening is costly."""
+    if len(pool.sets) == 1 or loose.sum() * pool.size <= search.MANY_ENTRIES:
+        return None
+    fit = search.settled(pool, last)
+    return fit if fit.is_plain and fit.model.support.sum() <= last.support.sum() else None
+
+
+def _is_final(fit: Assessment, repair: Repair) -> bool:
+    if repair.must_cure:
+        return fit.ratio <= 1
     if fit.model.noise is None:
-        return fit.is_plain and not _seems_noisy(fit)
-    return fit.is_plain and measurement_noise.significant(fit.at).sum() > _FEW_NOISY
+        return fit.is_plain and not fit.seems_noisy
+    return fit.is_plain and not _is_barely_noisy(fit)
 
 
-def _seems_noisy(fit: Assessment) -> bool:
-    return fit.model.noise is None and fit.pool.size <= MOST_NOISY and fit.seems_noisy
+def _is_barely_noisy(fit: Assessment) -> bool:
+    return fit.model.noise is not None and measurement_noise.significant(fit.at).sum() <= _FEW_NOISY
 
 
 def _repairs(best: Assessment, start: LinearModel, loose: Mask | None) -> Iterator[Repair]:
-    """The plainest come first. `start` was not fitted to the last experiment.
+    """The likeliest come first. `start` was not fitted to the last experiment.
     Only the first round has `loose`, and tries the costly ones."""
     pool, model, first = best.pool, best.model, loose is not None
-    linked, told = ~model.lone, pool.with_uncut(frozenset())
+    linked, told, noisy = ~model.lone, pool.with_uncut(frozenset()), model.noise is not None
     unexcused = replace(model, excused=np.zeros_like(model.excused))
-    plain, is_complete = (
-        replace(unexcused, links=np.zeros_like(model.links)),
-        not told.untried.any(),
-    )
-    if (
-        linked.any()
-        and (split := replace(model, links=best.confounded)).together.sum() < model.together.sum()
-    ):
+    plain = replace(unexcused, links=np.zeros_like(model.links))
+    is_complete, is_first_fit = not told.untried.any(), len(pool.sets) == 1
+    if (split := replace(model, links=best.confounded)).together.sum() < model.together.sum():
         yield Repair(pool, split)
-    if _seems_noisy(best):
-        yield Repair(told, noisy := replace(plain, noise=np.zeros(pool.size)))
-        if pool.size <= _MOST_NOISY_AND_DENSE and not best.is_plain:
-            yield Repair(told, noisy, np.ones(pool.size, bool))
-    elif model.noise is not None and measurement_noise.significant(best.at).sum() <= _FEW_NOISY:
+    if _is_barely_noisy(best):
         yield Repair(pool, replace(model, noise=None))
-    if first and is_complete and model.noise is not None:
+    # Measurement noise that does any harm shows as a misfit, or as a change of edges.
+    has_changed = loose is None or loose.any() or model.support.sum() != start.support.sum()
+    if is_first_fit or (has_changed and best.ratio <= 1):
+        yield from _with_noise(best, told, plain)
+    if first and is_complete and (noisy or not best.is_plain):
         yield Repair(told, _from_total_effects(told, model.noise))
     if best.is_plain:
         return
-    if first and is_complete:
-        yield Repair(told, _from_total_effects(told, None))
     gaussian = ~best.at.likelihood.shapes.non_gaussian
     suspects = (best.row_ratios > 1) | model.excused.any(axis=0) | linked
-    if (not first or model.noise is not None) and (model.excused.any() or pool.uncut):
+    if (noisy or not first) and (model.excused.any() or pool.uncut):
         yield Repair(told, unexcused)
     if loose is not None and (best.ratio > 1 or (loose | gaussian & ~linked)[suspects].any()):
         yield Repair(told, plain, suspects | gaussian, afresh=True)
     if best.ratio <= 1:
         return
-    yield from _excuses(best, start)
+    if not is_first_fit:
+        yield from _excuses(best, start)
+        yield from _with_noise(best, told, plain)
     for pairs in _suspect_pairs(best):
         links = model.links | pairs | pairs.T
         if is_complete or links.any(axis=1).sum() <= max(_FEW_LINKED, pool.size / 2):
             yield Repair(told, replace(unexcused, links=links), suspects | links.any(axis=1))
+
+
+def _with_noise(best: Assessment, pool: Pool, plain: LinearModel) -> Iterator[Repair]:
+    if best.seems_noisy:
+        yield Repair(pool, noisy := replace(plain, noise=np.zeros(pool.size)))
+        if pool.size <= _MOST_NOISY_AND_DENSE and not best.is_plain:
+            yield Repair(pool, noisy, np.ones(pool.size, bool))
 
 
 def _suspect_pairs(best: Assessment) -> Iterator[Mask]:
@@ -136,8 +147,6 @@ def _suspect_pairs(best: Assessment) -> Iterator[Mask]:
 def _excuses(best: Assessment, start: LinearModel) -> Iterator[Repair]:
     """The worst experiment may have changed another row too, or not have cut its targets off."""
     pool = best.pool
-    if len(pool.sets) == 1:
-        return
     model, shapes = search.labelled(pool, start)
     kept, experiments = pool.kept(model), np.arange(1, len(pool.sets))
     misfits = labels.Misfits(Residuals(pool, model), shapes)

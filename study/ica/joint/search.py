@@ -11,7 +11,7 @@ from cyclex.study.inference.likelihood.pool import Pool
 from cyclex.study.inference.likelihood.residuals import Residuals
 from cyclex.study.inference.likelihood.shapes import Shapes, read_shapes, stale_rows
 from cyclex.study.inference.optimize import Budget
-from cyclex.study.inference.selection.elimination import eliminate
+from cyclex.study.inference.selection.elimination import eliminate_many
 from cyclex.study.inference.selection.stepwise import climb, stepwise
 from cyclex.study.numerics.arrays import Mask
 
@@ -19,9 +19,9 @@ _READINGS = 8  # of the samples, for one model
 _DENSE_READINGS = 3
 _FIRMLY = 1e4  # a target's weight in the turn, beside that of a variable that was never set
 _WORK = 3e11  # multiplications in one search; data that no model fits can be revised for ever
-_MANY = 300  # entries, past which the plainly empty ones go all at once
+MANY_ENTRIES = 300  # past which a fit's cubic cost shows
 _PLAINLY_EMPTY = 3  # in χ², were all other entries known
-_STAGES = (0.15, 0.5)  # of backward elimination, as shares of the penalty
+_STAGES = (0.15, 0.5, 0.8)  # of backward elimination, as shares of the penalty
 
 
 def settled(pool: Pool, model: LinearModel) -> Assessment:
@@ -77,18 +77,15 @@ def reopened(pool: Pool, model: LinearModel, rows: Mask, afresh: bool = False) -
 def thinned(dense: Optimum) -> Optimum:
     """Backward elimination in stages, since the quadratic holds only near its optimum."""
     at, edges = dense, ~np.eye(len(dense.model.rows), dtype=bool)
-    if at.model.support.sum() > _MANY:
+    if at.model.support.sum() > MANY_ENTRIES:
         alone = at.model.rows**2 * at.within_rows.diagonal(axis1=1, axis2=2)
         at = Optimum(at.likelihood, at.model.on((alone > _PLAINLY_EMPTY) | ~edges), roughly=True)
     for share in _STAGES:
         quadratic, support = at.quadratic, at.model.support.copy()
-        penalty, errors = (
-            share * at.likelihood.pool.critical,
-            np.ascontiguousarray(quadratic.errors),
+        penalty, free = share * at.likelihood.pool.critical, edges[support]
+        support[at.model.support] = ~eliminate_many(
+            quadratic.entries, quadratic.errors, free, penalty
         )
-        support[quadratic.support] = ~eliminate(quadratic.entries, errors, edges[support], penalty)[
-            0
-        ]
         at = at.on(support, roughly=True)
     return at
 

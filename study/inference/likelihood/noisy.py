@@ -34,7 +34,7 @@ class NoisyLikelihood(Likelihood):
         )
         weights = shapes.excess * self.kept * pool.samples[:, None] / pool.variances(shapes.anchors)
         self._totals, self._weights = pool.summed_covariances(weights), weights.T @ pool.varies
-        self._weighting = np.linalg.inv(shapes.curvatures + self._pins(shapes.anchors))
+        self._weighting = np.linalg.inv(self._pin(shapes.curvatures.copy(), shapes.anchors))
         self._prior = (np.eye(size) - 1 / size) / NOISE_SPREAD**2 + np.eye(size) / size
         self._last: tuple[bytes, Fitted] | None = None
 
@@ -83,7 +83,7 @@ class NoisyLikelihood(Likelihood):
         gradient[:-1] += pulls[:, :size] - along * self.shapes.gauges
         gradient[-1] += pulls[:, size:].sum(axis=0) + self._prior @ parameters[-1]
         own = np.empty((size + 1, size, size))
-        own[:-1] = blocks[:, :size, :size] + self._pins(parameters[:-1])
+        own[:-1] = self._pin(blocks[:, :size, :size], parameters[:-1])
         own[-1] = blocks[:, size:, size:].sum(axis=0) + self._prior
 
         # Each parameter moves `S − R` by `x yᵀ + y xᵀ`, for two of these vectors.

@@ -123,15 +123,18 @@ class Likelihood:
             growth = loadings / variances[:, :, None]
             growth -= np.sum(self._tied[:, :, None] * growth, axis=0) / self._tied.sum(0)[:, None]
             own += 2 * (weights[:, :, None] * growth).transpose(1, 2, 0) @ growth.transpose(1, 0, 2)
-        own += shapes.curvatures + self._pins(rows)
+        own += shapes.curvatures
+        self._pin(own, rows)
         return _RowDerivatives(gradient.ravel(), own, weighted, mixing, self._groups, within)
 
-    def _pins(self, rows: Floats) -> Floats:
-        """Information that pins each row's scale, and gives all else one sample's worth."""
+    def _pin(self, blocks: Floats, rows: Floats) -> Floats:
+        """Add information that pins each row's scale, and gives all else one sample's worth."""
         observed = self.pool.covariances[0]
         variances = np.vecdot(loadings := rows @ observed, rows)[:, None]
         radial = loadings / variances * np.sqrt(self.pool.samples.sum())
-        return radial[:, :, None] * radial[:, None] + observed / variances[:, None]
+        blocks += radial[:, :, None] * radial[:, None]
+        blocks += observed  # as each row has about variance 1
+        return blocks
 
     def _curved(self, change: Floats) -> Floats:
         return np.vecdot(self.shapes.curvatures, change[:, None])

@@ -36,10 +36,11 @@ class Shapes:
 
 def read_shapes(pool: Pool, model: LinearModel) -> tuple[LinearModel, Shapes]:
     """The model comes back with its reading brought up to date."""
-    rows, reading = model.rows, _read(pool, model)
+    rows = model.rows / np.sqrt(pool.variances(model.rows)[0])[:, None]
+    reading = _read(pool, model)
     sizes = np.sqrt(pool.variances(rows))[:, :, None]
     loadings = rows @ pool.covariances / sizes  # the covariance of each source and variable
-    excess, drift = reading.excess[:, None], rows - reading.anchors * sizes[0]
+    excess, drift = reading.excess[:, None], rows - reading.anchors
     pulls = reading.pulls.transpose(1, 0, 2) + excess * drift @ pool.covariances / sizes
     pulls -= np.vecdot(pulls, rows)[:, :, None] * loadings / sizes
 
@@ -52,11 +53,11 @@ def read_shapes(pool: Pool, model: LinearModel) -> tuple[LinearModel, Shapes]:
         noises = rows / sizes * (model.noise * pool.varies)[:, None]
         shares = np.vecdot(noises, rows / sizes).clip(max=0.9)[:, :, None]
         pulls -= excess * (noises - shares * loadings) / (1 - shares)
-    gauges, spreads = loadings[0] / sizes[0], reading.spreads.T
+    gauges, spreads = loadings[0], reading.spreads.T
     shapes = Shapes(
         reading.excess, reading.steadiness, rows, gauges, slopes, curvatures, pulls, spreads
     )
-    return replace(model, reading=reading), shapes
+    return replace(model, rows=rows, reading=reading), shapes
 
 
 def stale_rows(pool: Pool, model: LinearModel) -> Mask:

@@ -19,6 +19,23 @@ def eliminate(entries: Floats, errors: Floats, free: Mask, penalty: float) -> tu
     return gone, _eliminate_from_python(entries.copy(), errors.copy(), free, penalty, gone)
 
 
+def eliminate_many(entries: Floats, errors: Floats, free: Mask, penalty: float) -> Mask:
+    """Which go, among hundreds. It gives up the factor's digits for the speed of BLAS."""
+    covariance, gone = errors @ errors.T, np.zeros(len(entries), bool)
+    variances = covariance.diagonal().copy()
+    settled = np.empty(covariance.shape)  # the covariance falls by `settled.T @ settled`
+    for count in range(free.sum()):
+        statistics = np.full(len(entries), np.inf)
+        np.divide(entries**2, variances, out=statistics, where=free & ~gone & (variances > 0))
+        if not statistics[weakest := statistics.argmin()] < penalty:
+            break
+        shared = covariance[weakest] - settled[:count, weakest] @ settled[:count]
+        entries = entries - shared * entries[weakest] / variances[weakest]
+        gone[weakest], settled[count] = True, shared / np.sqrt(variances[weakest])
+        variances -= settled[count] ** 2
+    return gone
+
+
 def best_move(
     entries: Floats,
     errors: Floats,

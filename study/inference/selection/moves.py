@@ -9,6 +9,7 @@ from cyclex.study.numerics.arrays import Indices, Mask
 
 _LEAST_SHARED = 0.2  # of its information, for a new entry to stand in for one of another row
 _TRIED = 3  # such entries, in each row
+_MOST_DROPPED = 12  # for one of them: those entries that it weakens most
 _NOTHING = np.empty(0, dtype=np.int64)
 
 
@@ -46,8 +47,8 @@ def _across_rows(
 ) -> list[Move]:
     """To reverse an edge, one row takes an entry and another drops one: neither helps alone."""
     values, errors, shared = *additions.row[2:4], additions.shared
-    weakest = np.abs(quadratic.entries / quadratic.standard_errors).min()
-    least_left = weakest * np.sqrt(1 - shared) - np.abs(values / errors)
+    before = np.abs(quadratic.entries / quadratic.standard_errors)
+    least_left = before.min() * np.sqrt(1 - shared) - np.abs(values / errors)
     chosen = np.flatnonzero((shared > _LEAST_SHARED) & (least_left < np.sqrt(penalty)))
     if not len(chosen):
         return []
@@ -64,6 +65,7 @@ def _across_rows(
     moves = []
     for new in [new for new in np.argsort(-promise) if cheapest[new] < penalty][:_TRIED]:
         weak = np.flatnonzero(statistics[new] < penalty)
+        weak = np.sort(weak[np.argsort(statistics[new, weak] - before[weak] ** 2)[:_MOST_DROPPED]])
         factor = np.column_stack([quadratic.errors[weak], blur[new, weak]])
         out, rise = elimination.eliminate(entries[new, weak], factor, weak >= 0, penalty)
         gain, gone = found[new] - rise + penalty * (out.sum() - 1), weak[out]

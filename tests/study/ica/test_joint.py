@@ -180,3 +180,28 @@ def test_a_table_standardised_by_itself_is_named_and_not_used(ica):
     designer.tell(4, (data - data.mean(axis=0)) / data.std(axis=0))
     assert len(designer.warnings) == 1
     assert "standardised by itself" in designer.warnings[0]
+
+
+@pytest.mark.parametrize("samples", [1, 4, 9])
+def test_experiments_too_small_to_pool_are_weighed(samples):
+    bench = Bench(STABLE, setting="clamp")
+    designer = Designer(bench.data(), ica="joint")
+    for seed in range(1, 20):
+        if targets := designer.suggest():
+            designer.tell(targets, replace(bench, seed=seed).data(targets, samples))
+    assert bench.is_found(designer)
+    assert len(fit_of(designer).best.pool.sets) == 1
+
+
+def test_wild_rows_are_set_aside_in_every_table():
+    bench = Bench(STABLE)
+    wild = np.where(np.arange(bench.samples) % 100 == 0, 10, 1)[:, None]
+    designer = told(bench.data() * wild, [(v, bench.data([v]) * wild) for v in (2, 4)])
+    assert bench.is_found(designer)
+    assert [("wild rows" in warning) for warning in designer.warnings] == [True] * 3
+
+
+def test_a_graph_too_dense_for_its_variables_is_refused(monkeypatch):
+    monkeypatch.setattr("cyclex.study.inference.likelihood.optimum._MOST_NUMBERS", 20 * 6**2)
+    with pytest.raises(ValueError, match="6 variables may have 14"):
+        Designer(Bench(STABLE, gaussian=True).data(), ica="joint")

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from cyclex.study.inference.diagnostics.overidentification import ResidualCovariances
 
 from cyclex import Designer
 from tests.study.ica.experiments import STABLE, Bench, fit_of
@@ -51,3 +52,20 @@ def test_soft_and_clamped_targets_are_refused():
         Bench(STABLE, setting="weaken").play("llc")
     with pytest.raises(ValueError, match="use 'joint'"):
         Bench(STABLE, setting="clamp").play("llc")
+
+
+@pytest.mark.parametrize("targets", [1, 2])
+def test_measurement_noise_breaks_the_equations_left_over(targets):
+    designer, _ = Bench(STABLE, 5000, measurement_noise=0.4).play("llc", targets=targets)
+    assert any("measured with noise" in warning for warning in designer.warnings)
+
+
+def test_with_hidden_causes_alone_the_score_for_measurement_noise_is_standard_normal(monkeypatch):
+    scores, score = [], ResidualCovariances._noise_score
+    monkeypatch.setattr(
+        ResidualCovariances, "_noise_score", lambda *given: scores.append(score(*given)) or 0.0
+    )
+    for seed in range(30):
+        _ = Bench(STABLE, 1000, hidden=((0, 4), (1, 2)), seed=seed).play("llc")[0].warnings
+    assert abs(np.mean(scores)) < 0.6
+    assert 0.6 < np.std(scores) < 1.4

@@ -9,6 +9,7 @@ from cyclex.study.inference.likelihood.optimum import Optimum, likelihood_of
 from cyclex.study.inference.likelihood.pool import Pool
 from cyclex.study.inference.likelihood.shapes import read_shapes, stale_rows
 from cyclex.study.inference.noise import scores
+from cyclex.study.inference.selection.elimination import eliminate, eliminate_many
 from cyclex.study.inference.selection.moves import moves_of
 from scipy import integrate, optimize, stats
 
@@ -185,3 +186,12 @@ def test_no_row_that_is_passed_over_has_a_move_that_gains():
             passed_over += 1
             assert all(move.gain <= 0 for move in moves_of(quadratic, row, 15.0))
     assert passed_over > 10
+
+
+def test_both_backward_eliminations_drop_the_same_entries():
+    rng = np.random.default_rng(0)
+    errors, free = rng.normal(size=(30, 40)) / 6, rng.random(30) < 0.8
+    entries = errors @ rng.normal(size=40) + 5 * (rng.random(30) < 0.3)
+    gone = eliminate_many(entries, errors, free, 9.0)
+    assert 5 < gone.sum() < free.sum()
+    assert np.array_equal(gone, eliminate(entries, errors, free, 9.0)[0])
