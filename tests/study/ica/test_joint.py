@@ -197,7 +197,7 @@ def test_wild_rows_are_set_aside_in_every_table():
     bench = Bench(STABLE)
     wild = np.where(np.arange(bench.samples) % 100 == 0, 10, 1)[:, None]
     designer = told(bench.data() * wild, [(v, bench.data([v]) * wild) for v in (2, 4)])
-    assert bench.is_found(designer)
+    assert np.allclose(designer.weights(), STABLE, atol=0.1)
     assert [("wild rows" in warning) for warning in designer.warnings] == [True] * 3
 
 
