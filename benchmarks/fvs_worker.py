@@ -30,7 +30,7 @@ def solver_of(checkout: str | None) -> Solver:
 
     def with_cyclex(edges: Edges, time_limit: float | None) -> tuple[list[Any], int]:
         found = minimum_fvs(edges, time_limit)
-        return list(found.vertices), found.lower_bound
+        return list(found.vertices), round(found.lower_bound)
 
     if checkout is None:
         import igraph

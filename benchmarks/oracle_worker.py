@@ -54,7 +54,7 @@ if __name__ == "__main__":
     if tiers := sys.modules.get("cyclex.study.numerics.tiers"):
         vars(tiers)["_MOST_SECONDS"] = 0  # a whole sweep soon has every loop compiled
     event.register("numba:compiler_lock", compiling := Compiling())
-    while sys.stdin.buffer.peek():  # type: ignore[attr-defined]
+    while sys.stdin.buffer.peek():  # type: ignore[union-attr]
         job, *arguments = pickle.load(sys.stdin.buffer)
         start = time.process_time() - compiling.seconds
         results = globals()[job](*arguments)

@@ -36,6 +36,7 @@ def _closes_conformal_cycle(
     block: Block, start: int, rows: list[list[int]], takers: list[list[int]]
 ) -> bool:
     steps = 0
+    stack: list[tuple[tuple[int, ...], tuple[int, ...]]]
     stack = [((start,), (row,)) for row in rows[start]]
     while stack:
         variables, taken = stack.pop()

@@ -26,7 +26,11 @@ def numbered(graph: Any) -> tuple[Sequence[Hashable], Indices, Indices]:
 def vertex_costs(costs: Any, names: Sequence[Hashable]) -> Floats:
     """From a mapping, in which the rest cost 1; or a list, for vertices numbered from 0."""
     if not hasattr(costs, "items"):
-        if isinstance(costs, str) or not np.iterable(costs) or len(costs) != len(names):
+        if (
+            isinstance(costs, str)
+            or not np.iterable(costs)
+            or len(costs := list(costs)) != len(names)
+        ):
             raise ValueError("costs must map vertices to numbers, such as {'A': 3}")
         costs = dict(enumerate(costs))
     places, each = dict(zip(names, count())), np.ones(len(names))

@@ -29,7 +29,8 @@ class SparseRows(NamedTuple):
 
     def shuffled(self, kept: Floats, rng: np.random.Generator) -> "SparseRows":
         """Multiply each row but for its diagonal by `kept`; then hide its place, sign and scale."""
-        starts, columns, values = map(np.empty_like, self)
+        starts, columns = np.empty_like(self.starts), np.empty_like(self.columns)
+        values = np.empty_like(self.values)
         luck, order = rng.random((2, len(kept))), np.arange(len(kept))
         filled = _shuffle(*self, kept, luck, order, starts, columns, values)
         return SparseRows(starts, columns[:filled], values[:filled])

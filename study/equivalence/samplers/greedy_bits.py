@@ -27,7 +27,7 @@ def draw(block: Block, draws: int, stream: Stream) -> tuple[Indices, int]:
     tally, scratch = np.zeros((size, size), np.int32), np.empty((4, size), np.int64)
     _fill_words(block.starts, bits, words)
     repaired = _tally(words, draws, stream[0], tally, scratch)
-    return tally[block.takers, bits], repaired
+    return tally[block.takers, bits].astype(np.int64), repaired
 
 
 @compiled_when_hot
