@@ -19,7 +19,7 @@ from threadpoolctl import threadpool_limits
 import cyclex
 from benchmarks import timing
 
-SYSTEM = {
+SYSTEM: dict[str, Any] = {
     "nodes": 10,
     "density": "1.5/n",
     "radius": 0.9,
@@ -47,11 +47,12 @@ OUTLIERS: list[dict[str, Any]] = [
     {"outliers": 0.01},
     {"outliers": 0.01, "noise": "student-t"},
     {"outliers": 0.01, "level": -2},
+    {"outliers": 0.01, "radius": None, "weights": "uniform(0.5, 4)"},
     {"wild_cells": 0.001},
     {"wild_cells": 0.01},
     {"wild_cells": 0.1},  # of the rows, so 1% of the cells
 ]
-WEAK = {"weights": "uniform(0.1, 0.9)"}
+WEAK: dict[str, Any] = {"weights": "uniform(0.1, 0.9)"}
 EDGES: list[dict[str, Any]] = [WEAK, WEAK | {"noise": "student-t5", "samples": 2000}]
 # Members are equally likely beforehand. Among stable systems that is too modest, and the last line
 # has weights on both sides of 1, which favour no member.
@@ -76,7 +77,7 @@ def steps(seed: int, axes: dict[str, Any], ica: str) -> Iterator[tuple[Any, Any,
     """The lab, the designer, the samples spent and the time taken, after each experiment."""
     settings = {axis: value for axis, value in (SYSTEM | axes).items() if value is not None}
     spoilt = _wild_cells(settings.pop("wild_cells", 0.0), np.random.default_rng(seed))
-    lab, made, spent = cyclex.simulate(seed=seed, **settings), [], 0
+    lab, made, spent = cyclex.simulate(seed=seed, **settings), list[Any](), 0
     kind = axes.get("intervention", "perfect")
     designer = cyclex.Designer(spoilt(lab.observe()), ica=ica, intervention=kind)
     targets = designer.suggest()
@@ -94,7 +95,7 @@ def play(seed: int, axes: dict[str, Any], ica: str) -> Outcome:
     lab, designer, spent, _ = history[-1]
     right = designer.identified and score(designer.weights(), lab.weights).shd == 0
     # Setting wild rows aside is no warning that the graph may be wrong.
-    warned = any("set aside" not in warning for warning in designer.warnings)
+    warned = any(found.kind.casts_doubt for found in designer._loop.diagnostics)
     unwarned = designer.identified and not right and not warned
     return Outcome(right, unwarned, warned, spent, max(step[3] for step in history))
 

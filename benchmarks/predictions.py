@@ -63,7 +63,7 @@ def simulated(seeds: range) -> None:
     )
     for axes in LINES:
         for ica in MODES:
-            before, after, right, spent, settled = [], [], [], [], []
+            before, after, right, spent, settled = (list[Any]() for _ in range(5))
             for seed in seeds:
                 lab = cyclex.simulate(seed=seed, **SYSTEM | axes)
                 steps = list(followed(lab, ica))

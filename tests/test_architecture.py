@@ -79,6 +79,21 @@ def test_no_file_tests_a_mode_by_its_name():
     assert tests == []
 
 
+def test_no_mode_imports_another_and_the_core_imports_none():
+    for path, node in (
+        found for part in ("ica", "inference", "guess") for found in nodes_in(f"study/{part}")
+    ):
+        if isinstance(node, ast.ImportFrom):
+            names = [f"{node.module}.{alias.name}." for alias in node.names]
+            used = {
+                mode
+                for mode, home in MODES.items()
+                for name in names
+                if name.startswith(f"{home}.")
+            }
+            assert all(path.startswith(f"study/ica/{mode}") for mode in used), path
+
+
 def test_a_designer_cannot_reach_the_truth():
     code = "import sys, cyclex.designer; print('cyclex.study.world' in sys.modules)"
     assert python(code, ROOT) == "False\n"

@@ -49,7 +49,7 @@ def established(
     estimate = loop.fit.estimate if isinstance(loop.fit.estimate, LinearEstimate) else None
     intervals = estimate.bounds.intervals(loop.candidates) if estimate else None
     found = estimate.measurement_noise if estimate else None
-    noise = units * (0.0 if found is None else found)
+    noise = dict(zip(names, units * (np.nan if found is None else found), strict=True))
     edges, undecided = _edges(loop, intervals, mode.gives_weights, names, units)
     return Advice(
         variables=variables,
@@ -71,7 +71,7 @@ def established(
         probability=loop.probability if mode.gives_probabilities and not loop.unresolved else None,
         plan=list(planned(loop, mode, data, units)),
         measurement_noise={
-            name: float(noise[names.index(name)]) for name in variables if noise.any()
+            name: float(noise[name]) for name in variables if np.isfinite(noise[name])
         },
         _curves=mechanisms(loop.fit, names, units, variables),
         _weighted=mode.gives_weights,

@@ -12,7 +12,8 @@ class PlannedExperiment(NamedTuple):
     values: list[float]  # at which to hold them; empty if they should be set at random
     samples: int  # about how many
 
-    __getitem__ = _by_key_too
+    def __getitem__(self, key: Any) -> Any:
+        return _by_key_too(self, key)
 
 
 class EdgeProbability(NamedTuple):
@@ -20,4 +21,5 @@ class EdgeProbability(NamedTuple):
     target: str
     probability: float
 
-    __getitem__ = _by_key_too
+    def __getitem__(self, key: Any) -> Any:
+        return _by_key_too(self, key)

@@ -62,7 +62,7 @@ class Observations:
                 # An experiment has sources of its own, so it is screened as observations are.
                 rest = np.delete(np.arange(data.samples), wild)
                 free = np.flatnonzero(np.ptp(data.columns[:, rest], axis=1))
-                options = replace(self.options, names=[self.options.names[v] for v in free])
+                options = replace(self.options, names=[self.options.names[int(v)] for v in free])
                 own = table[np.ix_(rest, free)]
                 rows, columns = self._unscreened(own, options)._wild(own)
                 wild, variables = np.union1d(wild, rest[rows]), free[columns]

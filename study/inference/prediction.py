@@ -126,4 +126,4 @@ class Predictor:
 def _shift(weights: Floats, targets: list[int], distances: Floats) -> Floats:
     system, pushes = np.eye(len(weights)) - weights, np.zeros(len(weights))
     system[targets], pushes[targets] = np.eye(len(weights))[targets], distances
-    return np.linalg.lstsq(system, pushes)[0]
+    return np.linalg.lstsq(system, pushes)[0].astype(float)

@@ -53,3 +53,17 @@ def test_ties_from_rounding_are_no_duplicates(digits):
     rounded = (3 * pair(0.9, np.random.default_rng(1))).round(digits)
     assert rounded.duplicated().any()
     assert not any("duplicate" in warning for warning in advise(rounded).warnings)
+
+
+def test_measurement_noise_is_reported_in_the_units_of_the_data():
+    rng = np.random.default_rng(0)
+
+    def read(*targets):
+        table = 10 * sample(*targets, rows=5000)
+        return table.assign(mek=table.mek + rng.normal(0, 3, len(table)))
+
+    advice = advise(read(), {name: read(name) for name in ("raf", "mek", "akt")}, ica="joint")
+    assert {edge[:2] for edge in advice.edges} == set(EDGES)
+    assert advice.measurement_noise["mek"] == pytest.approx(3, rel=0.15)
+    assert "Measurement noise, s.d." in str(advice)
+    assert advise(sample(), ica="joint").measurement_noise == {}
