@@ -17,6 +17,7 @@ from cyclex.study.guess.result import Guess
 from cyclex.study.guess.samples import Samples, Work
 from cyclex.study.ica.protocol import IcaError, Mode, Options, Targets
 from cyclex.study.inference.data import DataSet, UnusableExperimentError
+from cyclex.study.inference.diagnostics import Kind
 from cyclex.study.inference.estimate import LinearEstimate
 from cyclex.study.inference.observations import Observations
 from cyclex.study.inference.sparse_ica import sparse_ica
@@ -45,13 +46,16 @@ def best_guess(
     guess, itself = _answer(loop, knowledge.stable, units), np.eye(len(units))
     kinds = {diagnostic.kind for diagnostic in loop.diagnostics}
     trusted = mode.tests and not any(kind.casts_doubt for kind in kinds)
-    # The search knows neither non-linear effects nor hidden causes, so it cannot mend those.
-    can_mend = mode.gives_weights and mode.linear_only and not (linear and linear.confounded)
+    # The search knows no non-linear effect, hidden cause or measurement noise, so it cannot mend
+    # an answer that allows for them.
+    is_richer = linear and (linear.confounded or linear.measurement_noise is not None)
+    can_mend = mode.gives_weights and mode.linear_only and not is_richer
     has_nothing = len(loop.unresolved) == len(units) and not guess.edges.any()
     if has_nothing or (can_mend and (loop.unresolved or not trusted)):
         fits = mode.tests and not loop.unresolved and not any(kind.is_misfit for kind in kinds)
         usable = list(_usable(data, experiments, options))
-        answers = [itself - guess.weights, *(() if linear else _by_ica(data, options))]
+        has_tried = linear or Kind.FAILURE in kinds
+        answers = [itself - guess.weights, *(() if has_tried else _by_ica(data, options))]
         found = searched(data, usable, answers, fits, knowledge, least_effect, work)
         settled = (trusted & _settled(loop))[:, None]
         guess = replace(
@@ -60,18 +64,15 @@ def best_guess(
             probabilities=np.where(settled, guess.probabilities, found.probabilities),
         )
 
-    weights, samples = guess.weights, Samples(data.columns, work)
-    if least_effect is None:
-        matters = 2 * samples.marginal_gains(itself - weights) >= _NEGLIGIBLE_EFFECT**2
-        least_effect = _NEGLIGIBLE_EFFECT
-    else:
-        matters = np.zeros(units.shape, bool)
+    weights, rows = guess.weights, itself - guess.weights
     if mode.gives_weights:
-        weights = weights * (matters | (np.abs(weights) >= least_effect) | knowledge.required)
+        noise = np.sqrt(np.vecdot(rows @ data.covariance, rows).clip(0, 1))
+        least = _NEGLIGIBLE_EFFECT * noise[:, None] if least_effect is None else least_effect
+        weights = weights * ((np.abs(weights) >= least) | knowledge.required)
     # The search keeps to what the user knows, but an answer that contradicts it does not.
     for target, source in np.argwhere(knowledge.required & (weights == 0)):
         support = (itself[target] + itself[source] + np.abs(weights[target])) > 0
-        weights[target, source] = -samples.regression(target, support)[source]
+        weights[target, source] = -Samples(data.columns, work).regression(target, support)[source]
     return replace(guess, weights=weights * units * ~knowledge.forbidden)
 
 

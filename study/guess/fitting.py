@@ -12,10 +12,12 @@ from cyclex.study.inference.optimize import Step, newton
 from cyclex.study.numerics.arrays import Floats, Mask
 
 _MOST_STEPS, _HALVINGS = 12, 2
-_LEAST_CURVATURE = 0.02
-_LONGEST_STEP = 0.5
+_LEAST_CURVATURE = 0.02  # as a loop's likelihood is flat if its noise is Gaussian
+_LONGEST_STEP = 0.5  # in a standardised weight
 _LEAST_FEEDBACK = 1e-4  # a total effect that closes a loop
 _MOST_AT_ONCE = 8  # rows
+
+_Fit = tuple[Floats, Floats, Floats]  # some rows, their entropies and their gains
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +44,7 @@ class Fitter:
     def __init__(self, samples: Samples, tolerance: float) -> None:
         """A fit ends when a step promises less than the `tolerance` for each sample."""
         self._samples, self._tolerance = samples, tolerance
-        self._known: dict[tuple[object, ...], _Rows] = {}
+        self._known: dict[tuple[object, ...], _Fit] = {}
 
     def start(self, rows: Floats) -> Candidate:
         """On the support of these rows, and from their weights."""
@@ -74,14 +76,15 @@ class Fitter:
         reaches = support @ (np.abs(feedback) > _LEAST_FEEDBACK)
         together = (reaches & reaches.T).sum() > len(variables) or len(variables) > 2
         rows, entropies, gains = base.rows.copy(), base.entropies.copy(), base.gains.copy()
-        for part in [slice(None)] if together else map(slice, (0, 1), range(1, len(variables) + 1)):
+        for part in [slice(None)] if together else [slice(k, k + 1) for k in range(len(variables))]:
             own = variables[part]
             fit = self._fit(own, support[part], feedback[:, part], rows[own])
-            rows[own], entropies[own], gains[own] = fit.rows, fit.entropies, fit.gains
+            rows[own], entropies[own], gains[own] = fit
         ratio = np.linalg.slogdet(rows[variables] @ effects)[1]
         return Candidate(rows, entropies, gains, base.log_determinant + ratio)
 
-    def _fit(self, variables: list[int], support: Mask, feedback: Floats, old: Floats) -> "_Rows":
+    def _fit(self, variables: list[int], support: Mask, feedback: Floats, old: Floats) -> _Fit:
+        # A fit serves again wherever the feedback is the same, within what the tolerance can show.
         roughly = np.rint(feedback[support.any(axis=0)] / np.sqrt(4 * self._tolerance)).astype(int)
         if (key := (*variables, support.tobytes(), roughly.tobytes())) in self._known:
             return self._known[key]
@@ -98,14 +101,16 @@ class Fitter:
             if len(variables) == 1 or old[on_loop].all():  # a new 2-cycle would start on a saddle
                 starts.append(support * np.where(old, old, 1e-6))
         start = min(map(at, starts), key=lambda point: point.value)
-        self._known[key] = newton(
+        best, _ = newton(
             start,
             lambda point: point.step(free, self._tolerance),
             lambda point, change: at(point.rows + change),
             _MOST_STEPS,
             lambda point: point.value,
             _HALVINGS,
-        )[0].slimmed()
+        )
+        gains = np.array([*map(self._samples.gains, variables, best.rows)])
+        self._known[key] = best.rows, best.entropies, gains
         return self._known[key]
 
 
@@ -113,17 +118,10 @@ class _Rows:
     def __init__(
         self, samples: Samples, variables: list[int], rows: Floats, feedback: Floats
     ) -> None:
-        self._samples, self._variables, self._feedback = samples, variables, feedback
+        self._samples, self._feedback = samples, feedback
         self.rows, self._laws = rows, list(map(samples.density, variables, rows))
         self.entropies = np.array([-law.likelihood / law.count for law in self._laws])
         self.value = float(self.entropies.sum() - np.linalg.slogdet(rows @ feedback)[1])
-
-    def slimmed(self) -> "_Rows":
-        self._laws, self.gains = (
-            [],
-            np.array([*map(self._samples.gains, self._variables, self.rows)]),
-        )
-        return self
 
     def step(self, free: Mask, tolerance: float) -> Step:
         """Fisher scoring, with the information that independent residuals would give."""

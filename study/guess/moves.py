@@ -51,9 +51,8 @@ class Moves:
         kept[:, pair] = True
         gains = np.where(kept | (rows == 0), np.inf, candidate.gains[list(pair)])
         weakest = (gains == gains.min()) & (gains < 2 * self._penalty)
-        return (rows != 0) & (
-            kept | (self._samples.marginal_gains(rows) > self._penalty) & ~weakest
-        )
+        needed = (self._samples.marginal_gains(rows) > self._penalty) & ~weakest
+        return (rows != 0) & (kept | needed)
 
 
 def linked_pairs(strengths: Floats) -> list[Pair]:
