@@ -114,7 +114,6 @@ def recover(request: Request, mirror: Mirror | None) -> Manifest:
             if not intact and (side / MANIFEST).exists():
                 put_away(side / MANIFEST)
         manifest = _restore_manifest(request, manifests, copy)
-        (folder / MARKER).touch()
         finish_redo(folder)
         for side in manifests:
             replace_outdated(side, grid, manifest.redone)
@@ -164,6 +163,7 @@ def _restore_manifest(request: Request, manifests: _Manifests, copy: Path | None
     if len(found) == 1 and revision <= len(found[0].redone):
         if copy and not manifests[folder]:
             replace_file(folder / MANIFEST, (copy / MANIFEST).read_bytes())
+            (folder / MARKER).touch()
         return found[0]
     if not found and any(map(part_paths, manifests)):
         unchecked = " Your own code is taken to be unchanged." * bool(request.spec.own_code)
