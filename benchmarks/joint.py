@@ -64,7 +64,8 @@ class Outcome(NamedTuple):
 def play(variables: int, seed: int, axes: dict[str, Any], ica: str, verify: Any) -> Outcome:
     settings = {axis: value for axis, value in (SYSTEM | axes).items() if value is not None}
     lab = cyclex.simulate(variables, seed=seed, **settings)
-    observed, kind, made = lab.observe(), axes.get("intervention", "perfect"), []
+    observed, kind = lab.observe(), axes.get("intervention", "perfect")
+    made: list[tuple[int, ...]] = []
     started = time.process_time()
     designer = cyclex.Designer(observed, ica=ica, verify=verify, intervention=kind)
     while targets := designer.suggest():

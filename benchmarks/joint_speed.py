@@ -26,8 +26,7 @@ import cyclex
 ROOT = Path(__file__).resolve().parent.parent
 SYSTEM = {"density": "2/n", "radius": 0.9, "weights": "uniform(0.1, 0.9)", "samples": 5000}
 WIDE = {"density": "1.5/n", "weights": "uniform(0.3, 0.9)", "samples": 20_000}
-SWEEPS = ("valid", "hidden-cause", "measurement-noise", "batch-shift", "off-target")
-SWEEPS += ("small-experiments", "gaussian-noise")
+NEW_SWEEPS = ("outliers",)  # of the preset, which a release may lack
 
 # Each line has its label, its worker and that worker's arguments.
 PARTS: dict[str, list[tuple[str, str, dict[str, Any]]]] = {
@@ -86,8 +85,9 @@ def preset(seed: int, trials: int) -> Any:
     is_nested = (Path(cyclex.__file__).parent.parent / "study" / "inference").exists()
     tasks = "cyclex.tasks" if is_nested else "tasks"
     cells = import_module(f"{tasks}.spec.grid").cells(read_spec("robustness"))
-    runs, started = [], time.process_time()
-    for cell in (cell for cell in cells if cell.sweep in SWEEPS):
+    runs: list[dict[str, Any]] = []
+    started = time.process_time()
+    for cell in (cell for cell in cells if cell.sweep not in NEW_SWEEPS):
         for index in range(seed, seed + trials):
             trial = import_module(f"{tasks}.trial").Trial(cell, index)
             runs += map(getattr(trial, "run_once", None) or trial.play_once, cell.arms)
@@ -100,9 +100,12 @@ def _is_right(designer: Any, lab: Any) -> bool:
 
 
 def work(worker: str, seed: int, arguments: dict[str, Any]) -> None:
-    for axes in ({}, {"noise": "gaussian"}, {"measurement_noise": 0.2}):
-        designed(0, 6, verify="all", **axes)
-    preset(0, 1) if worker == "preset" else designed(0, 45)
+    if worker == "preset":
+        preset(0, 1)
+    elif "systems" in arguments:
+        designed(seed, **arguments)  # so short a run would show the loading of each kernel
+    else:
+        designed(0, 12, verify="all", noise=arguments.get("noise", "mixed"))
     try:
         right, runs, seconds = globals()[worker](seed, **arguments)
     except ValueError:

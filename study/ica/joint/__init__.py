@@ -29,7 +29,7 @@ from cyclex.study.inference.likelihood.model import LinearModel
 from cyclex.study.inference.likelihood.pool import Pool
 from cyclex.study.inference.likelihood.shapes import read_shapes
 from cyclex.study.inference.observations import Observations
-from cyclex.study.inference.options import IcaError, Options, indices
+from cyclex.study.inference.options import IcaError, Options, indices, listed
 from cyclex.study.inference.posterior import members
 from cyclex.study.inference.posterior.experiment import ExperimentLikelihood, RowWeights
 from cyclex.study.inference.sparse_ica import sparse_ica
@@ -95,7 +95,13 @@ class Joint(Fit):
     def _diagnostics(self) -> list[Diagnostic]:
         names, sets = self.options.names, self.best.pool.sets
         found = [*self.unused, *diagnosis.diagnostics(self.best, self.options)]
-        found += [diagnostic for data in sets for diagnostic in data.diagnostics]
+        found += [diagnostic for data in (*sets, *self.small) for diagnostic in data.diagnostics]
+        if self.small and self.needs.unresolved:
+            text = (
+                f"Experiments of under {FEWEST_POOLED_SAMPLES} samples are not used while the causes "
+                f"of {listed(names, self.needs.unresolved)} are unresolved. That takes larger ones."
+            )
+            found.append(Diagnostic(Kind.UNUSED_DATA, self.needs.unresolved, text))
         for data in (sets[k] for k in self._at_odds):
             text = f"None of the models that fit the rest agrees with {data.title(names)}."
             found.append(Diagnostic(Kind.CONTRADICTION, data.targets, text))
@@ -144,10 +150,8 @@ def fit(observed: Any, options: Options) -> Joint:
 def _first_rows(observations: Observations) -> Floats:
     """Where several sources are Gaussian, the search for a support would be long and in vain, so
     the rows are left dense."""
-    options, rows = (
-        observations.options,
-        observations.whitened.rows(np.eye(len(observations.data.scale))),
-    )
+    options, size = observations.options, len(observations.data.scale)
+    rows = observations.whitened.rows(np.eye(size))
     with suppress(np.linalg.LinAlgError, IcaError):
         rows = observations.dense_rows
         if gaussian_sources(observations.dense.scores, options.error_level).sum() <= 2:

@@ -6,6 +6,7 @@ import numpy as np
 from cyclex.study.ica.joint import labels, resolution
 from cyclex.study.inference.diagnostics import measurement_noise
 from cyclex.study.inference.diagnostics.goodness_of_fit import GoodnessOfFit
+from cyclex.study.inference.likelihood.optimum import Optimum
 from cyclex.study.inference.selection.moves import Move, moves_of
 from cyclex.study.numerics.arrays import Floats, Mask
 
@@ -15,6 +16,10 @@ _MOST_NOISY = 60  # variables, for measurement noise to be fitted
 
 
 class Assessment(GoodnessOfFit):
+    def __init__(self, at: Optimum, converged: bool) -> None:
+        super().__init__(at)
+        self.converged = converged  # or else the search ran out of its budget
+
     @cached_property
     def criterion(self) -> float:
         """An extended BIC, for any two models. It leaves out the shapes' part of the likelihood,

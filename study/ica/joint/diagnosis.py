@@ -23,6 +23,9 @@ def diagnostics(fit: Assessment, options: Options) -> Iterator[Diagnostic]:
     yield from measurement_noise.check_pooled(fit.at, fit.sources, names)
     yield from goodness_of_fit.check(fit, names)
     yield from serial_correlation.check(fit.sources, level)
+    if not fit.converged:
+        text = "The search ran out of steps, so the graph may be wrong. Try fewer variables."
+        yield Diagnostic(Kind.NOT_CONVERGED, (), text)
     if fit.needs.any():
         return
     yield from (curved := [*responses.check(fit, names)])

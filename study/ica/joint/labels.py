@@ -70,7 +70,7 @@ def ownership(residuals: Residuals, shapes: Shapes) -> Floats:
     evidence, rows = np.zeros(own.shape), residuals.kept | own
     if not own.any():
         return evidence
-    misfits, unsettled = Misfits(residuals, shapes), own.any(axis=1)
+    misfits, unsettled = Misfits(residuals, shapes), own.sum(axis=1) > 0
     for _ in range(own.shape[1]):
         sets, mine = (own & unsettled[:, None]).nonzero()
         others = (rows & ~own)[sets]

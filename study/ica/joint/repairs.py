@@ -180,4 +180,4 @@ def _from_total_effects(pool: Pool, noise: Floats | None) -> LinearModel:
     model, shapes = read_shapes(pool, model)
     dense = Optimum(likelihood_of(pool, model, shapes), model, roughly=True)
     best = search.searched(search.thinned(dense))
-    return replace(best.model, links=Assessment(best).confounded)
+    return replace(best.model, links=best.confounded)

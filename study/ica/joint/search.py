@@ -28,7 +28,7 @@ def settled(pool: Pool, model: LinearModel) -> Assessment:
     """In turn: learn the noise's shapes, label the rows, and choose and fit their entries."""
     for _ in range(_READINGS):
         model, shapes = labelled(pool, model)
-        fit = Assessment(searched(Optimum(likelihood_of(pool, model, shapes), model)))
+        fit = searched(Optimum(likelihood_of(pool, model, shapes), model))
         model = fit.model
         if (
             not stale_rows(pool, model).any()
@@ -38,7 +38,7 @@ def settled(pool: Pool, model: LinearModel) -> Assessment:
     return fit
 
 
-def searched(start: Optimum) -> Optimum:
+def searched(start: Optimum) -> Assessment:
     """Stepwise selection, and then the turns that no single move can make."""
     pool, budget = start.likelihood.pool, Budget(_WORK)
 
@@ -49,7 +49,7 @@ def searched(start: Optimum) -> Optimum:
         turned = (Optimum(best.likelihood, model) for model in _turns(best))
         return (selected(other) for other in turned if other.beats(best, pool.critical))
 
-    return climb(selected(start), attempts, budget)[0]
+    return Assessment(*climb(selected(start), attempts, budget))
 
 
 def reopened(pool: Pool, model: LinearModel, rows: Mask, afresh: bool = False) -> LinearModel:
@@ -91,6 +91,7 @@ def thinned(dense: Optimum) -> Optimum:
 
 
 def labelled(pool: Pool, model: LinearModel) -> tuple[LinearModel, Shapes]:
+    pool.progress("learning the noise's shapes")
     model, shapes = read_shapes(pool, model)
     order = labels.best_order(pool, model, labels.ownership(Residuals(pool, model), shapes))
     return (model, shapes) if order is None else read_shapes(pool, model.relabelled(order))

@@ -18,7 +18,8 @@ from scipy.linalg import lapack
 _STEPS = 25
 _CLOSE = 0.2  # in χ²
 _LEAST_GAIN = 0.1  # in χ², for another support to count as better
-_MOST_NUMBERS = 10**8  # in the information between the free entries and all others: 0.8 GB
+_MOST_FREE = 4_000  # entries; a step takes time as their cube
+_MOST_NUMBERS = 6 * 10**7  # in the information between those and all others: 0.5 GB
 _AT_ONCE = 10**5  # numbers in a temporary array
 
 
@@ -37,12 +38,13 @@ class Optimum:
     def __init__(self, likelihood: Likelihood, model: LinearModel, roughly: bool = False) -> None:
         """`roughly` is enough for a model that is yet to be pruned."""
         pool, size, free = likelihood.pool, len(model.rows), model.free
-        if len(free) > (most := _MOST_NUMBERS // size**2):
+        if len(free) > (most := min(_MOST_FREE, _MOST_NUMBERS // size**2)):
             raise IcaError(
                 f"these data need about {len(free) - size:,} edges, and {size} variables may have "
                 f"{most - size:,} in ica = 'joint'. Nearly Gaussian noise, hidden common causes or "
                 "too few samples would do this. Choose fewer columns"
             )
+        pool.progress(f"fitting {model.support.sum() - size:,} edges")
         self.likelihood, close = likelihood, 5 + len(free) / 50 if roughly else _CLOSE
         # Along a direction that the data leave open, chance alone curves the likelihood this much.
         owner, variable = np.divmod(free, size)
@@ -135,7 +137,7 @@ class PooledQuadratic(Quadratic):
             taken = takeover[news, edges]
             left, blur = entries - taken * values[news, None], taken**2 * variances[news, None]
             promising[news] |= (left**2 < penalty * (spreads + blur)).any(axis=1)
-        return promising.reshape(self.support.shape).any(axis=1)
+        return promising.reshape(self.support.shape).sum(axis=1) > 0
 
     @cached_property
     def _all_errors(self) -> Floats:

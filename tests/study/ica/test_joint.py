@@ -205,3 +205,15 @@ def test_a_graph_too_dense_for_its_variables_is_refused(monkeypatch):
     monkeypatch.setattr("cyclex.study.inference.likelihood.optimum._MOST_NUMBERS", 20 * 6**2)
     with pytest.raises(ValueError, match="6 variables may have 14"):
         Designer(Bench(STABLE, gaussian=True).data(), ica="joint")
+
+
+def test_a_search_that_runs_out_of_steps_says_so(monkeypatch):
+    monkeypatch.setattr("cyclex.study.ica.joint.search._WORK", -1.0)
+    designer = Designer(Bench(STABLE).data(), ica="joint")
+    assert any("ran out of steps" in warning for warning in designer.warnings)
+
+
+def test_tiny_experiments_cannot_separate_gaussian_sources():
+    bench = Bench(STABLE, gaussian=True)
+    designer = told(bench.data(), [(4, bench.data([4], 5))])
+    assert any("under 10 samples are not used" in warning for warning in designer.warnings)
