@@ -98,8 +98,8 @@ class Joint(Fit):
         found += [diagnostic for data in (*sets, *self.small) for diagnostic in data.diagnostics]
         if self.small and self.needs.unresolved:
             text = (
-                f"Experiments of under {FEWEST_POOLED_SAMPLES} samples are not used while the causes "
-                f"of {listed(names, self.needs.unresolved)} are unresolved. That takes larger ones."
+                f"Experiments of under {FEWEST_POOLED_SAMPLES} samples are not used until larger "
+                f"ones have settled the causes of {listed(names, self.needs.unresolved)}."
             )
             found.append(Diagnostic(Kind.UNUSED_DATA, self.needs.unresolved, text))
         for data in (sets[k] for k in self._at_odds):

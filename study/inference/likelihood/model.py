@@ -39,7 +39,7 @@ class LinearModel:
 
     @cached_property
     def lone(self) -> Mask:
-        return ~self.links.any(axis=1)
+        return self.links.sum(axis=1) == 0
 
     @property
     def groups(self) -> list[Indices]:
@@ -66,7 +66,7 @@ class LinearModel:
             support=self.support[order] | np.eye(len(order), dtype=bool),
             links=self.links[order][:, order],
             excused=self.excused[:, order],
-            reading=self.reading and Reading(*(part[order] for part in self.reading)),
+            reading=self.reading and Reading._make(part[order] for part in self.reading),
         )
 
     def on(self, support: Mask, parameters: Floats | None = None) -> "LinearModel":

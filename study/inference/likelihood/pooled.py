@@ -61,7 +61,7 @@ class Likelihood:
         """No term depends on a row's scale, so each is given a handy one."""
         spreads = np.sqrt(np.vecdot(rows @ self.pool.covariances[0], rows))
         gauged = np.vecdot(self.shapes.gauges, rows)
-        return rows / np.where(self.shapes.non_gaussian, gauged, spreads)[:, None]
+        return rows / np.where(self.shapes.non_gaussian[:, None], gauged[:, None], spreads[:, None])
 
     def value(self, rows: Floats) -> float:
         change = self.normalised(rows) - self.shapes.anchors

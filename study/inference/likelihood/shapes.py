@@ -91,7 +91,7 @@ def _read(pool: Pool, model: LinearModel) -> Reading:
         np.zeros((size, count)),
     )
     for part, old in zip(new, last or (), strict=False):
-        part[(~stale, *map(slice, old.shape[1:]))] = old[~stale]
+        part[tuple(map(slice, old.shape))][~stale] = old[~stale]
     new.anchors[stale] = (model.rows / np.sqrt(pool.variances(model.rows)[0])[:, None])[stale]
     new.learnt_on[stale] = (pool.kept(model) & model.lone).T[stale]
     units = new.anchors / np.sqrt(pool.variances(new.anchors))[:, :, None]
