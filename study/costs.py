@@ -28,7 +28,8 @@ class Costs:
         if checked.unaffordable.all():
             raise ValueError(
                 f"cost_budget = {checked.budget:g} buys nothing: the cheapest variable, "
-                f"{names[int(checked.each.argmin())]}, costs {checked.each.min():g}. Raise the budget"
+                f"{names[int(checked.each.argmin())]}, costs {checked.each.min():g}. "
+                "Raise the budget"
             )
         return checked
 
