@@ -25,6 +25,7 @@ def command(line):
 
 def test_it_runs_and_says_what_happens(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
     printed = []
     for language, file, text in BLOCK.findall(TUTORIAL.read_text(encoding="utf-8")):
         if language == "sh":
@@ -33,6 +34,8 @@ def test_it_runs_and_says_what_happens(tmp_path, monkeypatch):
             old, new = (line[1:] for line in text.splitlines())
             assert old in Path(file).read_text()
             Path(file).write_text(Path(file).read_text().replace(old, new))
+        elif language == "text":
+            assert printed[-1].startswith(text)
         elif file:
             Path(file).write_text(text)
         else:
@@ -46,7 +49,4 @@ def test_it_runs_and_says_what_happens(tmp_path, monkeypatch):
     right = (runs.shd == 0).groupby([runs.ica, runs.samples]).mean()
     assert right["fastica"].max() < 0.5 < right["calibrated", 8000]
     assert right["calibrated", 500] < right["calibrated", 8000]
-    assert "Models that fit: 2" in printed[-2]
-    assert "intervene on raf" in printed[-2] or "intervene on mek" in printed[-2]
-    assert "Models that fit: 1" in printed[-1]
     assert "Warning" not in printed[-1]
