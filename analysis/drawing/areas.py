@@ -86,17 +86,26 @@ def stack(panel: Panel) -> dict[str, Any]:
     for name, look, shares in panel.series():
         places = np.array([labels.index(label) for label in shares[chart.x]])
         sizes = shares.value.to_numpy()
-        axes.barh(places, sizes, 0.78, left=filled[places], color=look.colour, lw=0, label=name)
+        paint: dict[str, Any] = {"fc": look.colour, "ec": "white", "hatch": look.hatch, "lw": 0}
+        axes.barh(places, sizes, 0.78, left=filled[places], label=name, **paint)
+        plain = {"fc": look.colour, "lw": 0, "pad": 0.5} if look.hatch else None  # behind a number
         dark = np.dot(to_rgb(look.colour), (0.3, 0.59, 0.11)) < 0.5
         for place, size in zip(places, sizes, strict=True):
             text = str(min(round(100 * size), 99) if size < 1 else 100)
             if size * panel.letters >= len(text) + 0.1:
                 middle, colour = filled[place] + size / 2, "white" if dark else "black"
                 axes.text(
-                    middle, place, text, ha="center", va="center_baseline", c=colour, size=6.5
+                    middle,
+                    place,
+                    text,
+                    ha="center",
+                    va="center_baseline",
+                    c=colour,
+                    size=6.5,
+                    bbox=plain,
                 )
         filled[places] += sizes
-        handles[name] = Patch(facecolor=look.colour)
+        handles[name] = Patch(**paint)
     points.name_places(panel)
     axes.set_xlim(0, 1)
     axes.set_xticks([0, 0.5, 1], ["0", "50", "100"])

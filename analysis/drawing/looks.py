@@ -16,6 +16,7 @@ class Look:
     marker: str = ""
     line: Any = "-"
     fill: Any = "full"
+    hatch: str = ""
     band: bool = False  # the area from `low` to `high`, with no points
 
 
@@ -36,8 +37,12 @@ _POLICIES = {
     "per-cost": Look("#882255", "h"),
     "optimal": Look("#332288", "*"),
 }
-# From right to wrong, and then no graph. Neighbours differ in lightness, for print in grey.
-_OUTCOMES = (BLUE, "#a5d5f0", "#f2b84b", "#9c2a00", "#dddddd")
+# From right to wrong, and then no graph. In grey, the wrong are hatched and the warned are light.
+_OUTCOMES = (
+    *(Look(BLUE), Look("#8cc4e6")),
+    *(Look("#e8a32e", hatch="/////"), Look("#9c2a00", hatch="/////")),
+    Look("#eeeeee"),
+)
 # Paul Tol's muted colours, for what is not a built-in policy.
 _OWN_COLOURS = ("#AA4499", "#44AA99", "#999933", "#555555", "#CC6677", "#117733")
 _SETTING_COLOURS = (
@@ -61,7 +66,7 @@ def look_of(role: Role) -> Look:
         case "policy":
             return _policy(role)
         case "outcome":
-            return Look(_OUTCOMES[role.family.index(role.name)])
+            return _OUTCOMES[role.family.index(role.name)]
         case "amount":  # darker for more
             place = role.family.index(role.name)
             shade = colormaps["viridis"](0.85 * (1 - place / (len(role.family) - 1)))

@@ -12,7 +12,7 @@ from cyclex.analysis.summaries.wording import shortened, wrapped
 from cyclex.analysis.topics.exhibits import Chart
 from matplotlib.transforms import ScaledTranslation
 
-_SIDE_LETTERS = 22
+_SIDE_LETTERS = 26
 _MOST_BARS = 12  # along a line; more become a band
 _DODGE, _WIDEST_DODGE = 2.2, 9.0  # points between the bars of two series, and of all
 
@@ -135,7 +135,8 @@ def longest_name(chart: Chart) -> int:
 def name_places(panel: Panel) -> None:
     axes, labels = panel.axes, _in_words(panel.chart)
     if panel.chart.sideways:
-        axes.set_yticks(range(len(labels)), [wrapped(x, _SIDE_LETTERS, lines=2) for x in labels])
+        texts = [wrapped(x, _SIDE_LETTERS, lines=2) for x in labels]
+        axes.set_yticks(range(len(labels)), texts, linespacing=0.9)
         axes.set_ylim(len(labels) - 0.5, -0.5)
         axes.tick_params(axis="y", length=0)
         return
@@ -145,7 +146,7 @@ def name_places(panel: Panel) -> None:
     else:
         slant = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
         upright = {"rotation": 90}
-        texts = [shortened(x, _SIDE_LETTERS + 4) for x in labels]
+        texts = [shortened(x, _SIDE_LETTERS) for x in labels]
         axes.set_xticks(range(len(labels)), texts, **(slant if room >= 3 else upright))
     axes.set_xlim(-0.5, len(labels) - 0.5)
     axes.tick_params(axis="x", length=0)

@@ -1,5 +1,6 @@
 """The report: one offline page, with every figure and table beside it as files."""
 
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -34,9 +35,12 @@ def write_report(
     notice = about.notice(len(frame))
     files: dict[str, bytes] = {}
     charts = [item for section in contents.sections for item in section.charts.items()]
-    for done, (stem, chart) in enumerate(charts):
-        progress("figures drawn", done, len(charts))
-        files |= _chart_files(stem, replace(chart, stamp=notice))
+    with warnings.catch_warnings(record=True) as notes:
+        for done, (stem, chart) in enumerate(charts):
+            progress("figures drawn", done, len(charts))
+            files |= _chart_files(stem, replace(chart, stamp=notice))
+    for note in {str(note.message): note for note in notes}.values():  # not again for each figure
+        warnings.warn(note.message, stacklevel=2)
     for section in contents.sections:
         for stem, table in section.tables.items():
             title = table.title + f" ({shortened(section.name, 60)})" * bool(section.name)

@@ -36,7 +36,7 @@ _VALUES = {
         "calibrated": "Independent component analysis (ICA) with statistical tests in place of "
         "thresholds.",
         "joint": "One linear model, fitted to the observations and all experiments together.",
-        "llc": "A baseline that reads only covariances, and so must set nearly every variable.",
+        "llc": "A baseline (LLC) that reads only covariances, and so must set every variable.",
         "nonlinear": "One model with non-linear mechanisms, fitted to all the data.",
         "jacobian (oracle)": "Exact derivatives of the mechanisms, in place of non-linear ICA.",
     },

@@ -17,6 +17,8 @@ TITLES = {
     "step": "Experiments made",
 }
 
+IN_PERCENT = ("outliers",)
+
 # A value where its column is named beside it, as on an axis or in a table.
 NAMES = {
     "graph": {"erdos-renyi": "Erdős–Rényi"},
@@ -25,7 +27,7 @@ NAMES = {
         "fastica": "FastICA",
         "jacobian (oracle)": "Jacobian oracle",
         "joint": "joint likelihood",
-        "llc": "covariances (LLC)",
+        "llc": "covariance method",
         "nonlinear": "non-linear likelihood",
         "oracle": "oracle ICA",
     },
@@ -66,7 +68,7 @@ PHRASES: dict[str | tuple[str, str], str] = {
     "mechanism": "{} mechanisms",
     "nodes": "{} node(s)",
     "noise": "{} noise",
-    "outliers": "a share of {} outliers",
+    "outliers": "{} outliers",
     "prior": "the prior {}",
     ("prior", "learnt"): "the learnt prior",
     ("radius", "unscaled"): "unscaled weights",

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from cyclex.analysis.summaries.labels import ABSENT, in_order, label, scale
-from cyclex.analysis.summaries.phrases import NAMES, PHRASES, TITLES
+from cyclex.analysis.summaries.phrases import IN_PERCENT, NAMES, PHRASES, TITLES
 from cyclex.analysis.summaries.wording import listed
 
 GRAPH_AXES = ("graph", "nodes", "density")  # with seed and trial, they decide the graph
@@ -61,6 +61,8 @@ class Vocabulary:
         if label in self.labels:
             return self.labels[label]
         if scale(column, [label]):
+            if column in IN_PERCENT:
+                return f"{100 * float(label):g}%"
             is_count = label.isdecimal() and column not in ("seed", "trial")
             return f"{int(label):,}" if is_count else label.replace("-", "−")
         if column == "arm" and (parts := re.fullmatch(r"(.+) \((\w+)\)", label)):

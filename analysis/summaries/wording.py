@@ -20,6 +20,8 @@ def amount(value: float) -> str:
 
 def some_of(count: int, total: int, noun: str) -> str:
     """As in "3 of the 4 wrong graphs"."""
+    if count == total == 2:
+        return f"both {noun}s"
     part = {0: "none", total: "all"}.get(count, f"{count:,}") if total > 1 else f"{count}"
     return f"{part} of {'the ' * bool(total > 1)}{counted(total, noun)}"
 

@@ -17,7 +17,7 @@ _MODEL_BANDS = (0.2, 0.4, 0.6, 0.8, 0.95, 0.99)  # most runs stop above the last
 _FEWEST_CASES = 30  # in a band that is drawn and judged
 _FEWEST_GRAPHS = 100  # with fewer, the bands are too uncertain to show anything
 _NEAR = 0.05
-_BEFORE = "before any experiment"
+_STAGES = ["before any experiment", "after each experiment"]
 _DIAGONAL = "as often as stated"
 
 
@@ -30,32 +30,25 @@ def exhibits(sweep: Sweep, steps: pd.DataFrame) -> Iterator[Exhibit]:
 
 
 def _of_edges(sweep: Sweep, steps: pd.DataFrame) -> Iterator[Exhibit]:
-    stages = {_BEFORE: steps[steps.step == 0], "after the last experiment": steps[steps.finished]}
-    if sum(map(len, stages.values())):
-        rows = pd.concat(stages.values())
-        counts = [np.stack(list(rows[column])) for column in _COUNTS]
-        band = np.tile(np.arange(bands := counts[0].shape[1]), len(rows))
-        view = _view(sweep, stages, band, repeats=bands)
+    if len(steps):
+        counts = [np.stack(list(steps[column])) for column in _COUNTS]
+        band = np.tile(np.arange(bands := counts[0].shape[1]), len(steps))
+        view = _view(sweep, steps, band, repeats=bands)
         cases, expected, hits = (pd.Series(each.ravel()) for each in counts)
         yield from _reliability(view, "edge", "pairs of variables", cases, expected, hits)
 
 
 def _of_models(sweep: Sweep, steps: pd.DataFrame) -> Iterator[Exhibit]:
-    stages = {_BEFORE: steps[steps.step == 0], "after each experiment": steps[steps.step > 0]}
     if len(steps):
-        rows = pd.concat(stages.values(), ignore_index=True)
-        view = _view(sweep, stages, np.digitize(rows.probability, _MODEL_BANDS))
-        cases = pd.Series(np.ones(len(rows)))
-        yield from _reliability(view, "model", "answers", cases, rows.probability, rows.correct)
+        view = _view(sweep, steps, np.digitize(steps.probability, _MODEL_BANDS))
+        runs, cases = view.sweep.runs, pd.Series(np.ones(len(steps)))
+        yield from _reliability(view, "model", "answers", cases, runs.probability, runs.correct)
 
 
-def _view(
-    sweep: Sweep, stages: dict[str, pd.DataFrame], band: np.ndarray, repeats: int = 1
-) -> View:
-    """Of the rows of each stage, each so many times."""
-    runs = prepare(pd.concat(stages.values()), sweep.words)
-    names = np.repeat(list(stages), list(map(len, stages.values())))
-    runs["stage"] = pd.Categorical(names, list(stages), ordered=True)
+def _view(sweep: Sweep, steps: pd.DataFrame, band: np.ndarray, repeats: int = 1) -> View:
+    """Of the steps, each so many times."""
+    runs = prepare(steps, sweep.words)
+    runs["stage"] = pd.Categorical.from_codes((runs.step > 0).astype(int), _STAGES, ordered=True)
     runs = runs.loc[runs.index.repeat(repeats)].reset_index(drop=True).assign(band=band)
     whole = together(runs, sweep.words, sweep.policies)
     return View(whole, "band", "stage", whole.rivals)

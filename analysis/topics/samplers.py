@@ -38,7 +38,7 @@ def exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     spent = spending(sweep)
     time = Quantity(Measure("Median milliseconds", "log"), milliseconds, "median")
     view = arrange(sweep, along(sweep, "draws", "nodes"), series="sampler")
-    yield view.measured("samplers", error, time, spent, remark=scope)
+    yield view.measured("samplers", error, time, remark=scope)
 
     keys = sweep.keys("sampler")
     groups = Groups(runs, keys)

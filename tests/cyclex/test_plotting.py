@@ -130,7 +130,7 @@ def test_own_columns_and_labels_are_drawn_and_the_caption_is_beside_the_figure(t
     (axes,) = figure.axes
     assert curve(axes, "llc").tolist() == [[6, 12], [9, 18]]
     assert (axes.get_xlabel(), axes.get_ylabel(), axes.get_title()) == ("Genes", "My score", "red")
-    assert [x.get_text() for x in figure.legends[0].get_texts()] == ["Theirs", "covariances (LLC)"]
+    assert [x.get_text() for x in figure.legends[0].get_texts()] == ["Theirs", "covariance method"]
     assert not figure.get_supxlabel()
     assert (tmp_path / "a.caption.txt").read_text().strip() == figure.caption
     places = {bars.get_transform().transform((6, 0))[0] for bars in axes.collections}
