@@ -133,11 +133,12 @@ class Designer:
         """Take in an experiment, suggested or not. Samples that were told before are left out."""
         targets, seen = checked_targets(targets, len(self._names)), self._seen
         if self._reads_samples:
-            if self._columns and list(getattr(data, "columns", self._columns)) != self._columns:
+            labels = getattr(data, "axes", [self._columns])[-1]  # of a data frame or a series
+            if self._columns and list(labels) != self._columns:
                 raise ValueError(
                     f"the data must have the observed columns, in order: {self._columns}"
                 )
-            data = sample_matrix(data)
+            data = sample_matrix([data] if np.ndim(data) == 1 else data)
             if data.shape[1] != len(self._names):
                 raise ValueError(f"expected {len(self._names)} variables, not {data.shape[1]}")
             seen, data = seen.after(targets, data)

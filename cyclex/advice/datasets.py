@@ -175,6 +175,9 @@ def _targets(wanted: Names, variables: list[str]) -> list[str]:
 def _experiment_table(
     source: Any, targets: list[str], observed: Table, transpose: bool, notify: Notify
 ) -> Table:
+    if getattr(source, "ndim", 2) == 1:  # one sample, as a series or an array
+        source = source.to_frame() if hasattr(source, "to_frame") else source[:, None]
+        transpose = True
     table = read_table(source, f"the experiment on {listed(targets)}", notify, transpose=transpose)
     if len(table.places) > _CHANCE_SQUARE:
         refuse_covariances(table)

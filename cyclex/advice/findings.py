@@ -50,11 +50,14 @@ def established(
     intervals = estimate.bounds.intervals(loop.candidates) if estimate else None
     found = estimate.measurement_noise if estimate else None
     noise = dict(zip(names, units * (np.nan if found is None else found), strict=True))
+    count = _count(loop)
+    # In a large class the loop has only a lower bound, and the count may give a better one.
+    probability = max(loop.probability, 1 / count if count and not loop.identified else 0)
     edges, undecided = _edges(loop, intervals, mode.gives_weights, names, units)
     return Advice(
         variables=variables,
         components=groups(group for group in loop.candidates.components() if len(group) > 1),
-        candidates=_count(loop),
+        candidates=count,
         identified=loop.identified,
         next=named(loop.suggest()),
         edges=in_order(edges, variables),
@@ -68,7 +71,7 @@ def established(
         confounded=groups(estimate.confounded if estimate else ()),
         assumptions=[*mode.assumptions, *stated(knowledge)],
         out_of_reach=groups(out_of_reach(loop, cannot)),
-        probability=loop.probability if mode.gives_probabilities and not loop.unresolved else None,
+        probability=probability if mode.gives_probabilities and not loop.unresolved else None,
         plan=list(planned(loop, mode, data, units)),
         measurement_noise={
             name: float(noise[name]) for name in variables if np.isfinite(noise[name])

@@ -169,6 +169,8 @@ def _percent(chance: float) -> str:
 
 def _chance(probability: float) -> str:
     """Rounded down, so that it never reads as certain."""
+    if probability < 0.001:
+        return "less than 0.1%"
     return f"{float(Context(3, ROUND_FLOOR).create_decimal(f'{100 * probability:.12g}')):g}%"
 
 

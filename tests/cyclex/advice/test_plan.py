@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from cyclex.advice import advise
+from cyclex import Designer, advise
 from tests.cyclex.advice.pathway import EDGES, NAMES, sample
 
 OFFSET, UNIT = 1000.0, 50.0
@@ -96,3 +96,14 @@ def test_edge_probabilities_are_the_shares_of_the_members_then_certain():
     assert before["akt", "tor"] > 0.99
     assert {edge for edge, probability in after.items() if probability > 0.99} == set(EDGES)
     assert all(0.001 < p < 0.1 for edge, p in after.items() if edge not in EDGES)
+
+
+def test_one_sample_may_be_a_series_or_a_flat_array():
+    observed, one = sample(), sample("raf", rows=1, clamp=-2.0)
+    probability = advise(observed, {"raf": one}).probability
+    assert probability == advise(observed, {"raf": one.iloc[0]}).probability > 0.45
+    for data in (one.iloc[0], one.to_numpy()[0]):
+        designer = Designer(observed)
+        designer.tell(1, data)
+        assert designer.probability == pytest.approx(probability, abs=0.01)
+    assert advise(observed.to_numpy(), {1: one.to_numpy()[0]}).probability > 0.45
