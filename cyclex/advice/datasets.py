@@ -21,7 +21,7 @@ from cyclex.advice.samples import (
     unused_columns,
 )
 from cyclex.advice.scales import binary_warnings
-from cyclex.advice.shapes import long_form, refuse_covariances
+from cyclex.advice.shapes import check_long_form, refuse_covariances
 from cyclex.readers.sources import split_sheet
 from cyclex.readers.tables import Table, read_table
 from cyclex.readers.text import Notify
@@ -78,14 +78,11 @@ def read_datasets(
     repeated = table.width - len(table.columns)  # as the names of samples may be
     if columns is None and repeated:
         check_shape(len(table.places), repeated)
+    doubts = set(check_long_form(table, columns, exclude, condition))
     variables = chosen_variables(table, columns, exclude, condition, notes.append)
     check_shape(len(table.places), len(variables))
+    doubts.update(pooling_warnings(table) if condition is None else ())
 
-    doubts = set(pooling_warnings(table) if condition is None else ())
-    if long := long_form(table):
-        if long[0] in variables:
-            raise ValueError(long[1])
-        doubts.add(f"{long[1]}.")
     tables: list[tuple[list[str], Table]] = []
     if condition is not None:
         table, tables = split_by_condition(

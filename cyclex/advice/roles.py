@@ -20,7 +20,7 @@ _CORNER = re.compile(r"(gene|protein|variable|feature|probe|name|symbol)s?[ _.]?
 _SAVED_INDEX = re.compile(r"unnamed: ?\d+(\.\d+)*|\.\.\.\d+|level_0|index", re.IGNORECASE)
 # These also name variables, so they count only with a number of its own in each row.
 _IDENTIFIER = re.compile(r"X(\.\d+)?|(?i:.*[-_. ](id|idx|#)|event|cell)")
-_CLOCK = re.compile(
+CLOCK = re.compile(
     r"((elapsed|acquisition|hdr)[-_. ]?)?(t|time|timestamp|time[-_. ]?(point|step)|elapsed|clock"
     r"|frame|step|second|sec|minute|hour|day|week|month|year|date|zeit|tiempo|temps)s?"
     r"([-_. ]?[(\[].*[)\]]|[-_. /](m?s|sec|min|h|hrs?|d|days?))?",
@@ -64,7 +64,7 @@ def bookkeeping(table: Table) -> Iterator[tuple[str, str]]:
             del numbers[name]
             yield name, "only labels the rows"
     for name, column in numbers.items():
-        if _CLOCK.fullmatch(name) and (ticks(column) or ticks(-column) or _is_grid(column)):
+        if CLOCK.fullmatch(name) and (ticks(column) or ticks(-column) or _is_grid(column)):
             yield name, "is a clock"
 
 

@@ -7,8 +7,9 @@ from tokenize import TokenError
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from cyclex.readers.files import MOST_BYTES, ZIP_ERRORS, check_cells, check_size
+from cyclex.readers.files import MOST_BYTES, ZIP_ERRORS, check_cells, check_size, zip_members
 from cyclex.readers.text import Notify
 
 
@@ -26,15 +27,11 @@ def parquet_frame(raw: bytes, label: str) -> Any:
         raise ValueError(f"{label} is a damaged Parquet file: {error}") from None
 
 
-def npy_array(raw: bytes, label: str) -> Any:
-    return _as_table(_load(raw, label, None), label)
-
-
-def npz_array(
-    raw: bytes, label: str, members: list[str], wanted: str | None, notify: Notify
-) -> Any:
+def numpy_array(raw: bytes, label: str, wanted: str | None, notify: Notify) -> Any:
     """The array `wanted`, or the only table among them, or else one array for each variable."""
-    keys = [member.removesuffix(".npy") for member in members]
+    if not raw.startswith(b"PK"):
+        return _as_table(_load(raw, label, None), label)
+    keys = [member.removesuffix(".npy") for member in zip_members(raw, label)]
     shown = f"the arrays {', '.join(map(repr, keys))}"
     if {"format", "shape"} <= set(keys):
         raise ValueError(f"{label} holds a sparse matrix. Save matrix.toarray() with numpy.save")
@@ -53,8 +50,6 @@ def npz_array(
     if len(names) != 1 or table.ndim != 2:
         notify(f"{label}: read the array {tables[0]!r}, the only table")
         return table
-    import pandas as pd
-
     notify(f"{label}: read the array {tables[0]!r}, with the names in {names[0]!r}")
     return pd.DataFrame(table, columns=arrays[names[0]])
 

@@ -7,7 +7,6 @@ import lzma
 import os
 import re
 import zlib
-from collections.abc import Callable
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -19,11 +18,7 @@ MIB = 2**20
 MOST_BYTES = 1024 * MIB
 MOST_CELLS = MOST_BYTES // 8
 ZIP_ERRORS = (BadZipFile, EOFError, OSError, RuntimeError, ValueError, zlib.error)
-_PACKINGS: dict[bytes, Callable[[Any], Any]] = {
-    rb"\x1f\x8b": gzip.open,
-    rb"BZh\d1AY&SY": bz2.open,
-    rb"\xfd7zXZ": lzma.open,
-}
+_PACKINGS = {rb"\x1f\x8b": gzip, rb"BZh\d1AY&SY": bz2, rb"\xfd7zXZ": lzma}
 _TRIM = "Keep only the part you need"
 _EXPORT = "Export it as CSV"
 _SIGNATURES = {
@@ -53,19 +48,19 @@ _SIGNATURES = {
 
 def read_bytes(path: FilePath, most: int = MOST_BYTES) -> bytes:
     """The content of a file, which may be packed by gzip, bzip2 or xz."""
-    file = Path(path).expanduser()
-    if file.is_dir():
+    if (file := Path(path).expanduser()).is_dir():
         raise IsADirectoryError(f"{path} is a folder: name a file in it")
-    try:
-        check_size(file.stat().st_size, most, str(path))
-    except FileNotFoundError:
-        raise FileNotFoundError(f"{path}: no such file{_nearest(file)}") from None
+    if not file.exists():
+        close = get_close_matches(file.name, [near.name for near in file.parent.glob("*")], 1, 0.8)
+        hint = f". Did you mean {file.with_name(close[0])}?" if close else ""
+        raise FileNotFoundError(f"{path}: no such file{hint}")
+    check_size(file.stat().st_size, most, str(path))
     with file.open("rb") as stream:
         raw = _read_at_most(stream, most, str(path))
-    for signature, unpack in _PACKINGS.items():
+    for signature, packing in _PACKINGS.items():
         if re.match(signature, raw):
             try:
-                return _read_at_most(unpack(io.BytesIO(raw)), most, f"{path}, unpacked,")
+                return _read_at_most(packing.open(io.BytesIO(raw)), most, f"{path}, unpacked,")
             except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
                 raise ValueError(f"{path} cannot be unpacked: {error}. Copy it again") from None
     return raw
@@ -103,8 +98,3 @@ def _read_at_most(stream: Any, most: int, label: str) -> bytes:
         content.write(chunk)
         check_size(content.tell(), most, label)
     return content.getvalue()
-
-
-def _nearest(file: Path) -> str:
-    close = get_close_matches(file.name, [other.name for other in file.parent.glob("*")], 1, 0.8)
-    return f". Did you mean {file.with_name(close[0])}?" if close else ""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from cyclex.readers.arrays import npy_array, npz_array, parquet_frame
+from cyclex.readers.arrays import numpy_array, parquet_frame
 from cyclex.readers.files import MOST_BYTES, FilePath, read_bytes, zip_members
 from cyclex.readers.rows import Row
 from cyclex.readers.text import Notify, decode
@@ -22,13 +22,11 @@ def load(
         raise ValueError(f"{label} is empty")
     if raw.startswith(b"PAR1") and (raw.endswith(b"PAR1") or path.suffix.lower() == ".parquet"):
         return parquet_frame(raw, label)
-    if raw.startswith(b"\x93NUMPY"):
-        return npy_array(raw, label)
-    if not raw.startswith(b"PK\x03\x04"):
+    members = zip_members(raw, label) if (is_zip := raw.startswith(b"PK\x03\x04")) else []
+    if raw.startswith(b"\x93NUMPY") or {Path(member).suffix for member in members} == {".npy"}:
+        return numpy_array(raw, label, part, notify)
+    if not is_zip:
         return decode(raw, label, notify)
-    members = zip_members(raw, label)
-    if members and all(member.endswith(".npy") for member in members):
-        return npz_array(raw, label, members, part, notify)
     if any(member.startswith("xl/") and member.endswith("book.xml") for member in members):
         return sheet_rows(raw, label, part, notify, fits)
     if "content.xml" in members or "[Content_Types].xml" in members:

@@ -13,13 +13,9 @@ from cyclex.readers.files import MOST_BYTES, FilePath, check_cells, read_bytes, 
 Notify = Callable[[str], None]
 
 MOST_LINES = 10_000_000
+COLOUR = r"\x1b\[[\d;]*[mK]"  # a code in what was saved from a terminal
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_MARKS = {"utf-32": (b"\xff\xfe\0\0", b"\0\0\xfe\xff"), "utf-16": (b"\xff\xfe", b"\xfe\xff")}
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "gb18030", "cp932", "cp949", "cp950"]
 _COMMON_CHINESE = re.compile(rb"(?:[\x00-\x7f]|[\xb0-\xd7][\xa1-\xfe])*+")
 _HANGUL_OR_CYRILLIC_CAPITALS = re.compile(
@@ -27,6 +23,7 @@ _HANGUL_OR_CYRILLIC_CAPITALS = re.compile(
 )
 _CONTROLS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x1A), *range(0x1C, 0x20))]
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")  # what `surrogateescape` makes of one
+_AS_CP1252 = dict(enumerate(bytes(range(0x80, 0x100)).decode("cp1252", "replace"), 0xDC80))
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
 
 
@@ -59,7 +56,7 @@ def decode(raw: bytes, label: str, notify: Notify = warn) -> str:
     strays = 0 if text.isascii() else len(_STRAY_BYTE.findall(text))
     if strays and len(re.findall(r"[^\x00-\x7f]", text)) >= 2 * strays:
         notify(f"{label} is UTF-8 but for {strays} byte(s), which were read as cp1252")
-        text = _STRAY_BYTE.sub(_as_cp1252, text)
+        text = text.translate(_AS_CP1252)
     elif strays:
         text = _decode_legacy(raw, label, notify)
     # Joined files carry marks in the middle, and DOS programs end theirs with Ctrl-Z.
@@ -70,8 +67,8 @@ def decode(raw: bytes, label: str, notify: Notify = warn) -> str:
 
 
 def _wide_encoding(raw: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if raw.startswith(mark):
+    for encoding, marks in _MARKS.items():
+        if raw.startswith(marks):
             return encoding
     # Without a mark: digits and separators have a zero in every other byte.
     even, odd = raw[0:4096:2].count(0), raw[1:4096:2].count(0)
@@ -87,10 +84,6 @@ def _refuse_binary(text: str, label: str) -> None:
             f"{label} is not a text file: line {line} holds the binary character "
             f"{text[min(found)]!r}. Save it again as UTF-8 text"
         )
-
-
-def _as_cp1252(stray: re.Match[str]) -> str:
-    return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
 def _decode_legacy(raw: bytes, label: str, notify: Notify) -> str:

@@ -2,6 +2,8 @@
 
 import gc
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import networkx as nx
 
@@ -11,6 +13,17 @@ from cyclex.readers.graphs.formats import parse_file
 from cyclex.readers.graphs.request import ColumnChoice, Request
 from cyclex.readers.graphs.vertices import note_doubtful_names
 from cyclex.readers.text import Notify, warn
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Or most of the time goes to searching millions of new rows and edges for garbage."""
+    restore = gc.enable if gc.isenabled() else gc.disable
+    gc.disable()
+    try:
+        yield
+    finally:
+        restore()
 
 
 def read_graph(
@@ -33,19 +46,16 @@ def read_graph(
     choices = source, target, weight, format, header
     request = Request(str(path), lambda note: notify(_with_keys(note)), *choices)
     try:
-        return requested_graph(request).to_networkx()
+        with _collector_paused():
+            return requested_graph(request).to_networkx()
     except ValueError as error:
         raise ValueError(_with_keys(str(error))) from None
 
 
+@_collector_paused()
 def requested_graph(request: Request) -> Digraph:
-    restore = gc.enable if gc.isenabled() else gc.disable
-    gc.disable()  # or most of the time goes to searching millions of new rows for garbage
-    try:
-        note_doubtful_names((graph := parse_file(request)).names, request)
-        return graph
-    finally:
-        restore()
+    note_doubtful_names((graph := parse_file(request)).names, request)
+    return graph
 
 
 def _with_keys(message: str) -> str:

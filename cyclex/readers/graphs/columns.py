@@ -13,6 +13,8 @@ from cyclex.readers.rows import Row
 Pair = tuple[int, int]
 
 _INDEX_WORDS = re.compile(r"(edge|row|su)?(id|index|idx|no|nr)|row|edge")
+_RESULTS = re.compile("response|outcome")
+_NO_VERTICES = re.compile(r"|unnamed0|weight|(time)?lag(ofi)?")
 _NO_PLAIN_NUMBER = re.compile(r"\0(?!-?[0.]*+[1-9][0-9]*+(?:\.[0-9]++)?(?![^\0]))([^\0]+)")
 _MOST_COMPARED = 30
 
@@ -70,10 +72,8 @@ def endpoints(table: EdgeTable, request: Request) -> Pair:
         raise request.refusal("it lacks a source or a target column. Give --source and --target")
     if len(pairs) == 1:
         return pairs[0]
-    options = (
-        f"from {table.title(s)} to {table.title(t)} (--source {s + 1} --target {t + 1})"
-        for s, t in pairs[:3]
-    )
+    way = "from {} to {} (--source {} --target {})".format
+    options = (way(table.title(s), table.title(t), s + 1, t + 1) for s, t in pairs[:3])
     raise request.refusal(f"the edges could run {' or '.join(options)}. Say which")
 
 
@@ -85,11 +85,20 @@ def _candidates(table: EdgeTable, asked: list[list[int]], request: Request) -> l
     if len(sure) == 1 and headings and headings[0]:  # R's row names may shift the headings
         return sure if sources else sure + _rivals_of_a_database(table, sure[0], usable)
     targets = targets or [k for k in called(headings, *TARGET_WORDS) if k in usable]
+    if not (asked[1] or sources or called(headings, *SOURCE_WORDS)):  # then they describe edges
+        targets = [k for k in targets if k in usable[:2] or not _RESULTS.match(table.word(k))]
     # With no target beside it, a later `source` says where the edges were found.
     eligible = [k for k in usable if targets or table.word(k) != "source" or k in usable[:2]]
     sources = sources or [k for k in called(headings, *SOURCE_WORDS) if k in eligible]
     if not (sources or targets):
         return _first_two(table, usable, request)
+    # An end is not guessed if its column is empty, or if it is one of a pair, as `lhs` is.
+    is_empty = not all(map(table.values, called(headings, *SOURCE_WORDS, *TARGET_WORDS)))
+    is_paired = called(headings, SOURCE_WORDS[2], TARGET_WORDS[2]) and headings[2:]
+    if not (sources and targets) and table.rows and (is_empty or is_paired):
+        end = "target" if sources else "source"
+        mend = "Add it or, if it has another name, give --source and --target"
+        raise request.refusal(f"its {end} column is missing or empty. {mend}")
     pairs = sure or _pairs(sources or usable, targets or usable)
     pairs = [pair for pair in pairs if {*usable, *chain(*asked)} >= set(pair)]
     pairs = _likeliest(table, pairs)
@@ -126,10 +135,8 @@ def _pairs(sources: list[int], targets: list[int]) -> list[Pair]:
 def _usable_columns(table: EdgeTable) -> list[int]:
     """Those that can hold vertices, without an index."""
     columns = range(min(table.width, _MOST_COMPARED))
-    if table.headings:
-        usable = [k for k in columns if table.word(k) not in ("", "unnamed0", "weight")]
-    else:
-        usable = list(filter(table.values, columns))
+    headed = [k for k in columns if not _NO_VERTICES.fullmatch(table.word(k))]
+    usable = headed if table.headings else list(filter(table.values, columns))
     if table.rows and (table.headings or len(usable) > 2):
         usable = [k for k in usable if could_be_vertices(table.values(k))]
     if len(usable) < 3 or len(labels := table.values(usable[0])) < len(table.rows):

@@ -1,7 +1,7 @@
 """A directed graph as arrays, which is what every grammar gives."""
 
 from collections.abc import Iterable, Mapping
-from itertools import chain, islice, repeat
+from itertools import chain
 
 import networkx as nx
 import numpy as np
@@ -25,13 +25,6 @@ class Digraph:
         return Digraph(names, zip(names[self.sources], names[self.targets], strict=True))
 
     def to_networkx(self) -> nx.DiGraph:
-        """As `add_edges_from` would build it, but vertex by vertex, which is twice as fast."""
         (graph := nx.DiGraph()).add_nodes_from(names := np.array(self.names, object))
-        data = np.fromiter(map(dict, repeat((), len(self.sources))), object)
-        ends = self.sources, self.targets
-        for adjacency, (own, other) in ((graph._succ, ends), (graph._pred, ends[::-1])):
-            order = np.argsort(own, kind="stable")
-            entries = zip(names[other[order]].tolist(), data[order].tolist(), strict=True)
-            for neighbours, degree in zip(adjacency.values(), np.bincount(own), strict=False):
-                neighbours.update(islice(entries, degree))
+        graph.add_edges_from(zip(names[self.sources], names[self.targets], strict=True))
         return graph

@@ -21,10 +21,12 @@ from cyclex.readers.text import Routine
 
 _UNDIRECTED_COMMENT = re.compile(r" *(sym\b|undirected\b|MatrixMarket.*symmetric)", re.IGNORECASE)
 _HEADS_MARKS = re.compile(r"(edge|link)?(type|mark).*|direction(ality)?|interaction|edge|link|op")
-_POINTED = re.compile("[<>↔←]|[ox]-+[ox]")  # `--` and `~` may also be signs or gaps
+_POINTED = re.compile("[<>↔←]|[ox]-+[ox]|^~~.")  # `--` and `~` may also be signs or gaps
+_HEADS_CODES = ("ortinferred", "infort")  # MIIC's orientations, of which 2 is forward
 _NOT_FORWARD = re.compile(  # a heading, a colon and a cell
     r"\w*:((un|bi|non)-?(directed|directional|oriented)|mutual|backward|reversed?)"
     r"|(directed|isdirect\w+):(0|0\.0|false|f|no)|end(point|mark)(.:circle|[1a]:arrow|[2b]:tail)"
+    rf"|\w*type:circle|({'|'.join(_HEADS_CODES)}):(-2|0|1|6)"
 )
 
 
@@ -39,8 +41,9 @@ def parse_edge_list(lines: Lines, request: Request) -> Digraph:
     if any(map(_UNDIRECTED_COMMENT.match, lines.comments)):
         request.note("a comment calls the graph undirected, but each edge was read one way only")
     graph = _graph(table, ends, request)
-    if mark := next(filter(is_mark, filter(_POINTED.search, graph.names)), None):
-        raise request.refusal(f"{mark!r} is no vertex. Put the marks in one column")
+    for name in filter(_POINTED.search, graph.names):
+        if is_mark(name) or name.startswith("~~"):  # as piecewiseSEM marks correlated errors
+            raise request.refusal(f"{name!r} is no vertex. Put the marks in one column")
     if not request.settled:
         refuse_misread_names(graph, request, could_list=table.width == 2)
     if header and len(rows) > 4:
@@ -107,7 +110,8 @@ def _mark_column(table: EdgeTable, ends: Pair, request: Request) -> int | None:
     """Every column is searched for what says that an edge does not run from source to target."""
     found = None
     for column in (k for k in range(table.width) if k not in ends):
-        values, heading = table.words(column), table.word(column)
+        heading = table.word(column)
+        values = table.values(column) if heading in _HEADS_CODES else table.words(column)
         marks = set(filter(is_mark, values))
         is_expected = min(ends) < column < max(ends) or _HEADS_MARKS.fullmatch(heading)
         if not is_expected or "+" in values:
@@ -144,7 +148,8 @@ def _note_doubtful_start(lines: Lines, ends: Pair, size: int, request: Request) 
     row, separator, below = lines.rows[0], lines.separator, EdgeTable(None, lines.rows[1:])
     first = set(map(row.cell, ends)) - {""}
     new = {name for name in first if all(name not in below.cells(k) for k in ends)}
-    if row.cells == [str(size - len(new)), str(len(below.rows))]:
+    count = str(len(below.rows))  # Matrix Market's size line has the vertices twice
+    if row.cells in ([str(size - len(new)), count], [row.cells[0], row.cells[0], count]):
         what = "counts the vertices and edges"
     elif row.cells[0] == "0" and counts_up(row.cells) and separator != WHITESPACE:
         what = "is the header that pandas writes" if "0" in new or separator == "," else ""

@@ -14,6 +14,7 @@ from cyclex.readers.graphs.market import parse_matrix_market
 from cyclex.readers.graphs.markup import parse_gml, parse_xml
 from cyclex.readers.graphs.matrices import END_CODES, is_matrix, parse_matrix
 from cyclex.readers.graphs.request import Request
+from cyclex.readers.text import COLOUR
 
 _OF_LINES: dict[str, Callable[[Lines, Request], Digraph]] = {
     "edges": parse_edge_list,
@@ -39,12 +40,14 @@ _LAVAAN = "lavaan's formula syntax"
 # A file declares itself near its start. Formats that are not read are listed to be named.
 _DECLARATIONS = {
     "graphml": r"\A\s*<(\?xml|!--|!doctype|graphml|gexf|sbml|graph\s)",
-    "mtx": r"\A\s*%%MatrixMarket",
-    "tetrad": r"\A\s*Graph Nodes:",
+    "mtx": r"^[^%#\n]*%+MatrixMarket",
+    "tetrad": r"^\s*Graph Nodes:",
     "DOT (.dot)": r'^ *(strict +)?(di)?graph( +("[^"\n]*"|\w+))?\s*\{',
     "gml": r'^ *(\w+ +("[^"\n]*"|[\d.]+) +)*graph\s*\[(\s|\w+\s)',
     "DAGitty": r"\A\s*(dag|pdag|mag|pag)\s*\{",
     _LAVAAN: r"^[ \t]*[\w.]+( *\+ *[\w.]+)* *[=<~]?~ *[-\w.]+ *([+*:;#(']|$)|^\W*term\W+op\b",
+    "lavaan's table of paths that the model lacks": r"\blhs\W+op\W+rhs\b.*\bmi\W+epc\b",
+    "igraph's printed summary": r"^IGRAPH (\w+ )?[DU][-N][-W]",
     "tigramite's printed summary": r"^ *Variable .* has \d+ (link|parent)\(s\):",
     "pcalg's printed edge list": r"^Edge List:\s+Undirected Edges:",
     "pcalg's CPDAG, whose mutual entries are undirected,": r"^Adjacency Matrix .* type .cpdag",
@@ -64,16 +67,19 @@ _DECLARATIONS = {
     "a multi-line adjacency list": r"^[^\s#,;|]+ \d+\n[^\s,;|]+ \{.*\}$",
 }
 _DECLARED_WITHIN = 5000
+# The colour of a whole line is no part of a name.
+_PAINTED_LINE = re.compile(rf"(?m)^(?:{COLOUR})++([^\x1b\n]*)(?:{COLOUR})*$")
 
 
 def parse_file(request: Request) -> Digraph:
-    text = as_text(request)
-    name = _asked_for(request) or _declared(text, request)
+    plain = re.sub(COLOUR, "", text := as_text(request))
+    name = _asked_for(request) or _declared(plain, request)
     has_choices = (request.source, request.target, request.weight) != (None, None, None)
     if has_choices and name in (*_OF_TEXT, "sif", "adjlist"):
         raise request.refusal(f"the format {name} has no columns to choose. Leave those flags out")
     if name in _OF_TEXT:
-        return _OF_TEXT[name](text, request)
+        return _OF_TEXT[name](plain, request)
+    text = text if text == plain else _PAINTED_LINE.sub(r"\1", text)
     lines = split_lines(text, request, is_sif=name == "sif")
     if name is None and not has_choices:
         neighbours.refuse_sergio(lines, request)

@@ -11,6 +11,7 @@ from cyclex.readers.graphs.marks import is_mark
 from cyclex.readers.graphs.request import Request
 from cyclex.readers.numbers import is_missing
 from cyclex.readers.rows import SAMPLED_ROWS, WHITESPACE, Row, split_rows
+from cyclex.readers.text import COLOUR
 
 _THING = "(node|vertex|gene|protein|variable|var|neuron|entity|interactor|participant)"
 _TAIL = rf"s?{_THING}?(id|name|symbol|label)?"
@@ -18,22 +19,22 @@ _NUMBERED = f"({_THING}|id|name|(official)?symbol(interactor)?)"
 # The first of each pair is sure of its meaning. The others also name times, signs and the like.
 SOURCE_WORDS = (
     f"(source|src|from|parent|cause|regulator|regulatory|tf|transcriptionfactor|upstream){_TAIL}",
-    f"(tail|origin|start|pre|sender|subject|kinase|ligand|mirna){_TAIL}",
+    f"(tail|origin|start|pre|sender|subject|kinase|ligand|mirna|predictor|exposure){_TAIL}",
     f"{_NUMBERED}[1a]|lhs|lval|variablei|input|von|quelle|origen",
 )
 TARGET_WORDS = (
     f"(target|tgt|tg|dst|dest|destination|to|child|regulated|downstream){_TAIL}",
-    f"(head|effect|sink|end|post|receiver|object|substrate|receptor|gene){_TAIL}",
+    f"(head|effect|sink|end|post|receiver|object|substrate|receptor|gene|response|outcome){_TAIL}",
     f"{_NUMBERED}[2b]|rhs|rval|variablej|output|nach|ziel|destino|cible",
 )
-WEIGHT_WORDS = r"(edge)?weights?|w|value|edge|isedge|sign|strength|coef(ficient)?"
+WEIGHT_WORDS = r"(edge)?weights?|w|value|edge|isedge|sign|strength|coef(ficient)?|est(imate)?"
 _PLACEHOLDERS = re.compile(r"(v|x|var|col|column|field)[01] \1[12]|u v|i j")
 _LONGEST_PREAMBLE = 20
 _TAKEN_AS_HEADER = "was read as a header. If it is an edge, give --no-header"
 
 
 def word(cell: str) -> str:
-    return re.sub(r"^\d+\)|[\W_]", "", cell).lower()
+    return re.sub(rf"{COLOUR}|^\d+\)|[\W_]", "", cell).lower()
 
 
 def called(cells: list[str], *patterns: str) -> list[int]:

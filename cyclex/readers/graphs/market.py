@@ -14,8 +14,10 @@ def parse_matrix_market(text: str, request: Request) -> Digraph:
     from scipy import sparse
     from scipy.io import mmread
 
-    banner = text.lstrip().partition("\n")[0].lower()
-    size, _, body = re.sub(r"[%#].*", "", text).strip().partition("\n")
+    banner = "".join(re.findall("%matrixmarket.*", text.lower())[:1])
+    if banner and re.sub(r"[%#].*|\W", "", text.lower().partition(banner)[0]):
+        raise request.refusal("text stands before the Matrix Market banner. Remove it")
+    size, _, body = re.sub(r"\A\W*%.*|[%#].*", "", text).strip().partition("\n")
     counts, count = size.split(), len(re.findall(r"\S.*", body))
     # Collections of graphs make an edge list of such a file by commenting out its size line.
     is_commented = re.search(rf"(?m)^%[ \d]*\b{count + 1}\b[ \d]*$", text)

@@ -21,7 +21,9 @@ def is_mark(cell: str) -> bool:
 def oriented(links: Iterable[tuple[Row, str, str, str]], request: Request) -> list[Edge]:
     """From each row's `left mark right`. Among forward arrows, a word is one too."""
     edges, others, links = [], [], list(links)
-    is_plain = (BACKWARD | NO_EFFECT | {""}).isdisjoint(mark for _, _, mark, _ in links)
+    marks = {mark for _, _, mark, _ in links}
+    has_dashes = "-" in marks and "+" not in marks and marks & FORWARD  # beside arrows, no sign
+    is_plain = (BACKWARD | NO_EFFECT | {""}).isdisjoint(marks) and not has_dashes
     for row, left, mark, right in links:
         if mark in NO_EFFECT:
             others.append(row)

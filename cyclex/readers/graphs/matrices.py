@@ -175,8 +175,7 @@ def _named_twice(rows: list[Row], at: int, side: int) -> _Matrix | None:
     beside = {row.cell(side).casefold(): row.cell(side) for row in below}
     margins, body = [f"line {row.number}, {row}" for row in rows[:at]], []
     for row in below:
-        name = row.cell(side)
-        if _is_margin(name, above, map(row.cell, headings)):
+        if _is_margin(row.cell(side), above, map(row.cell, headings)):
             margins.append(f"line {row.number}, {row}")
         else:
             body.append(row)

@@ -9,6 +9,7 @@ from cyclex.readers.graphs.digraph import Digraph, Edge
 from cyclex.readers.graphs.headers import called, names_both_ends
 from cyclex.readers.graphs.lines import Lines
 from cyclex.readers.graphs.marks import is_mark, oriented
+from cyclex.readers.graphs.matrices import is_matrix
 from cyclex.readers.graphs.request import Request
 from cyclex.readers.graphs.vertices import numbered
 from cyclex.readers.rows import Row
@@ -85,10 +86,14 @@ def _below_header(rows: list[Row], request: Request, kind: str) -> list[Row]:
 
 def refuse_sergio(lines: Lines, request: Request) -> None:
     """Its line has a target, a count, and that many regulators, weights and Hill numbers."""
-    counts = ((int(number(row.cell(1)) or 0), row.cells[2:]) for row in lines.rows)
-    fits = all(len(rest) in (2 * k, 3 * k) and are_numbers(rest[k:]) for k, rest in counts)
-    if fits and any(cells[5:] or (cells[4:] and are_numbers(cells)) for _, cells in lines.rows):
-        raise request.refusal("SERGIO's ragged lines are not read. List `regulator,target` pairs")
+    rows = lines.rows[any(number(row.cell(1)) is None for row in lines.rows[:1]) :]  # no header
+    counts = ((number(row.cell(1)) or 0, row.cells[2:]) for row in rows)
+    if rows and all(len(c) in (2 * k, 3 * k) and are_numbers(c[int(k) :]) for k, c in counts):
+        if any(row.cells[5:] for row in rows):
+            raise request.refusal("SERGIO's ragged lines are not read. List `regulator,target`")
+        if not names_both_ends(lines.rows[0]) and not is_matrix(lines, request):
+            mend = "give --source 3 --target 1; if not, the columns that hold the ends"
+            raise request.refusal(f"if these are SERGIO's lines, `target,1,regulator,…`, {mend}")
 
 
 def parse_tetrad(text: str, request: Request) -> Digraph:

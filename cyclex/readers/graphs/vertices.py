@@ -12,14 +12,14 @@ import numpy as np
 from cyclex.readers.files import check_cells
 from cyclex.readers.graphs.digraph import Digraph
 from cyclex.readers.graphs.request import Request
-from cyclex.readers.text import MOST_LINES
+from cyclex.readers.text import COLOUR, MOST_LINES
 
 # pandas writes 2.0 in a column that had a gap, R writes 1e+05, and NumPy 2.000e+00.
 _FLOAT = re.compile(r"\d{1,20}\.0+|\d(\.\d{1,20})?[eE]\+\d\d", re.ASCII)
 _GAPS = {"NA", "NaN", "nan", "<NA>", "#N/A", "NULL", "None"}
 # Put before a name that a spreadsheet would run as a formula, by cyclex among others.
 _GUARDED = re.compile(r"'+[-=+@]")
-_PASTED = re.compile(r"\x1b\[[\d;]*m|</?[a-z][^<>]*>|\*\*|`|^[*'\"]|[*'\"]$|[\u200b-\u200f\xad]")
+_PASTED = re.compile(rf"{COLOUR}|</?[a-z][^<>]*>|\*\*|`|^[*'\"]|[*'\"]$|[\u200b-\u200f\xad]")
 
 
 def numbered(size: int, request: Request) -> list[str]:

@@ -13,7 +13,7 @@ from cyclex.readers.tables.frames import from_frame
 from cyclex.readers.tables.grids import from_rows, from_transposed_rows
 from cyclex.readers.tables.layout import numeric_columns
 from cyclex.readers.tables.table import Table
-from cyclex.readers.text import Notify, warn
+from cyclex.readers.text import COLOUR, Notify, warn
 
 __all__ = ["Table", "read_table"]
 
@@ -50,6 +50,7 @@ def read_table(
         return from_grid(content, label, "row", "", notify)
     if not isinstance(content, str):
         return from_frame(content, label, notify, transpose)
+    content = re.sub(COLOUR, "", content)
     if table := _in_bulk(content, label, notify, transpose, check_shape):
         return table
     rows, separator = split_rows(content, label)

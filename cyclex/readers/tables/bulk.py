@@ -62,13 +62,12 @@ def _arrow_columns(body: str, start: Table, separator: str, mark: str) -> list[C
         )
     except ValueError:
         return None
-    columns: list[Column] = []
-    for column in table.columns:
-        if column.type == pa.string():
-            columns += parse_columns([list(map(str.strip, column.to_pylist()))], separator)
-        else:
-            columns.append(finite(column.to_numpy()))
-    return columns
+    return [
+        parse_columns([list(map(str.strip, column.to_pylist()))], separator)[0]
+        if column.type == pa.string()
+        else finite(column.to_numpy())
+        for column in table.columns
+    ]
 
 
 def _agree(start: Table, columns: list[Column], count: int) -> bool:
@@ -76,7 +75,7 @@ def _agree(start: Table, columns: list[Column], count: int) -> bool:
     has_value = np.zeros(count, bool)
     for careful, quick in zip(start.columns.values(), columns, strict=True):
         if isinstance(careful, Unreadable) or isinstance(quick, Unreadable):
-            if not isinstance(careful, Unreadable) or not isinstance(quick, Unreadable):
+            if type(careful) is not type(quick):
                 return False
         elif len(quick) == count and np.array_equal(careful, quick[: len(careful)], equal_nan=True):
             has_value |= ~np.isnan(quick)

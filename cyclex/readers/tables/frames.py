@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from cyclex.readers.numbers import finite, is_text, parse_columns
 from cyclex.readers.tables.table import Table, named_table
@@ -10,8 +11,6 @@ from cyclex.readers.text import Notify
 
 
 def from_frame(source: Any, label: str, notify: Notify, transpose: bool) -> Table:
-    import pandas as pd
-
     try:
         frame = pd.DataFrame(source.to_pandas() if hasattr(source, "to_pandas") else source)
     except (TypeError, ValueError) as error:

@@ -73,10 +73,7 @@ def _names(header: Row, samples: list[Row], label: str, separator: str) -> list[
 
 
 def ends_in_totals(columns: list[Column]) -> bool:
-    varying = [
-        column
-        for column in columns
-        if not isinstance(column, Unreadable) and np.isfinite(column[-1]) and column[:-1].any()
-    ]
+    numbers = (column for column in columns if not isinstance(column, Unreadable))
+    varying = [column for column in numbers if np.isfinite(column[-1]) and column[:-1].any()]
     totals = [np.isclose(np.nansum(column[:-1]), column[-1], 1e-4, 0) for column in varying]
     return len(totals) > 1 and len(varying[0]) > 3 and all(totals)

@@ -60,11 +60,8 @@ def numeric_columns(rows: list[Row]) -> list[int]:
     lower = list(dropwhile(lambda row: not any(map(_is_numeric, row.cells)), lower))
     lower = lower[:: max(1, len(lower) // _SAMPLED_ROWS)]
     width = max((len(row.cells) for row in lower), default=0)
-    return [
-        column
-        for column in range(width)
-        if sum(_is_numeric(row.cell(column)) or -is_text(row.cell(column)) for row in lower) > 0
-    ]
+    columns = ([row.cell(column) for row in lower] for column in range(width))
+    return [k for k, c in enumerate(columns) if sum(_is_numeric(x) or -is_text(x) for x in c) > 0]
 
 
 def _is_numeric(cell: str) -> bool:

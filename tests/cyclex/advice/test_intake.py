@@ -177,6 +177,41 @@ def test_long_tables(names):
     assert "long table" in " ".join(read_datasets(long, None, exclude=["well", key]).warnings)
 
 
+@pytest.mark.parametrize("key", ["molecule", "target"])
+@pytest.mark.parametrize("numbered", [False, True])
+@pytest.mark.parametrize("further", [[], ["area_sd"], ["height", "width"]])
+def test_long_tables_are_known_by_their_shape(key, numbered, further):
+    rng, names = np.random.default_rng(0), range(1, 7) if numbered else NAMES
+    wide = OBSERVED.set_axis(names, axis=1).assign(tube=range(120))
+    long = wide.melt("tube", var_name=key, value_name="area").sample(frac=0.9, random_state=0)
+    long = long.assign(age=long.tube % 7, **{name: rng.random(len(long)) for name in further})
+    message = refusal(long, None)
+    assert "--exclude" not in message
+    # Such a column could as well number the conditions.
+    if (key, numbered, len(further)) != ("target", True, 2):
+        assert f"columns={key!r}, values='area'" in message
+
+
+def test_a_long_table_that_names_no_samples():
+    long = OBSERVED.melt(var_name="molecule", value_name="area")
+    assert "columns='molecule'" in refusal(long.assign(height=long.area**2), None)
+
+
+def test_repeated_measures_are_no_long_table():
+    visits = OBSERVED.assign(litter=np.arange(120) // 3, diet=np.arange(120) % 3)
+    assert "--exclude" not in refusal(visits[[*NAMES[:3], "litter", "diet"]], None)
+    assert read_datasets(visits, None, columns=NAMES[:3]).variables == NAMES[:3]
+    assert "long table" not in " ".join(read_datasets(visits, None, columns=NAMES).warnings)
+    plates = OBSERVED.assign(plate=list("abc") * 40, well=[f"w{k // 3}" for k in range(120)])
+    assert "--exclude plate,well" in refusal(plates, None)
+
+
+def test_colour_codes_are_no_part_of_a_table(tmp_path):
+    header, _, body = OBSERVED.to_csv(index=False).partition("\n")
+    (tmp_path / "t.csv").write_text(f"\x1b[1m{header}\x1b[0m\n{body}")
+    assert read_datasets(tmp_path / "t.csv", None).variables == NAMES
+
+
 @pytest.mark.parametrize("index", [True, False])
 def test_covariances(tmp_path, index):
     for matrix in (OBSERVED.cov(), OBSERVED.corr().where(np.tri(6) > 0)):

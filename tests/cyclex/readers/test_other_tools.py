@@ -175,6 +175,14 @@ def read(tmp_path):
             "a>b b>a",
         ),
         (",a,b\na,0,-1\nb,-1,0\n", "a>b b>a"),
+        ("\x1b[0m\x1b[32m%%MatrixMarket matrix coordinate real general\n3 3 1\n1 2 1\n", "1>2"),
+        ("%MatrixMarket matrix coordinate pattern general\n3 3 1\n1 2\n", "1>2"),
+        ("\x1b[1mGraph Nodes:\x1b[0m\na;b\n\nGraph Edges:\n1. a --> b\n", "a>b"),
+        ("\x1b[1mto\x1b[0m,\x1b[1mfrom\x1b[0m\na,b\nb,c\n", "b>a c>b"),
+        ("\x1b[2m# two genes\x1b[0m\n\x1b[32ma b\x1b[0m\nb a\n", "a>b b>a"),
+        ("lhs,op,rhs,free,est\ny,~,x,1,0.4\nx,~,y,0,0\n", "x>y"),
+        ("Response,Predictor,Estimate\nb,a,0.4\nc,b,0.3\n", "a>b b>c"),
+        ("winner,loser,outcome,year\na,b,won,2001\nb,c,close,2002\n", "a>b b>c"),
         (np.array([[0, 1], [1, 2], [2, 0]]), "0>1 1>2 2>0"),
         (np.array([["a", "b"], ["b", "c"]]), "a>b b>c"),
     ],
@@ -197,6 +205,21 @@ def test_more_graphs_that_are_read(read, content, edges):
         ("Adjacency Matrix 'amat' (2 x 2) of type ‘cpdag’:\n  a b\na . 1\nb 1 .\n", "CPDAG"),
         ("    Variable a has 1 link(s):\n        (a -1): pval = 0.0 | val = 0.5\n", "tigramite"),
         ("g3,1,g9,2.31,2\ng1,2,g9,g8,-3.12,1.2,2,2\n", "SERGIO"),
+        ("gene,n,regs\ng3,1,g9,2.31,2\ng1,2,g9,g8,-3.12,1.2,2,2\n", "SERGIO"),
+        ("$ cat g.mtx\n%%MatrixMarket matrix coordinate real general\n3 3 1\n1 2 1\n", "before"),
+        ("op,rhs,est,label\n~,a,0.4,b1\n~,b,0.5,b2\n", "source column is missing"),
+        ("lhs,op,rhs,group\n,~,a,1\n,~,b,2\n", "source column is missing or empty"),
+        ("lhs,op,group,est\na,~,1,0.4\nb,~,2,0.5\n", "target column is missing"),
+        ("Variable j,Time lag of i,Link type i --- j\na,0,-->\nb,1,-->\n", "source column"),
+        ("Variable i,Variable j,tau,Link type i --- j\n,1,0,-->\n,0,1,-->\n", "source column"),
+        ("ligand,receptor,tissue,score\n,a,gut,0.3\n,b,lung,0.2\n", "source column"),
+        ("target,lag,weight\na,1,0.3\nb,2,0.5\n", "lacks a source"),
+        ("lhs,op,rhs,mi,epc\na,~,b,12.1,0.3\n", "paths that the model lacks"),
+        ("IGRAPH 3a1b2c4 DN-- 2 2 --\n+ attr: name (v/c)\n[1] a->b b->a\n", "igraph's"),
+        ("Gene1,Gene2,Direction,Score\na,b,->,1\na,c,-,1\n", "'-' .* undirected"),
+        ("x,y,info,ort_inferred\na,b,30.2,2\nb,c,20.2,-2\n", "backward"),
+        ("source,target,edge_type\na,b,directed\nb,c,circle\n", "undirected"),
+        ("Response,Predictor,Estimate\nb,a,0.4\n~~b,~~c,0.3\n", "'~~.' is no vertex"),
         ("a,b,c,d\nn/a,1,0,0\n0,0,1,0\n1,0,0,1\n0,0,0,0\n", "adjacency matrix|'n/a'"),
         ("p,target,source\n0.1,b,a,7\n0.2,c,b,9\n0.3,a,c,4\n", "more fields"),
         (np.array([[0, 1, np.nan], [0, 0, 1], [1, 0, 0]]), "'nan'"),
@@ -233,6 +256,9 @@ LOOP = "a>b b>c c>a"
         ("a b c\nb c a\nc a b\n", "numbers the rows", LOOP),
         ("a b c\nb c a\nc a b\n", "does not matter", LOOP),
         ("0 1 1 7 7\n1 0 1 7 7\n1 1 1 7 7\n", "lists edges", "0>1 1>0 1>1"),
+        ("b,1,a,2.3,2\nc,1,b,-3.1,2\nd,1,b,1.1,2\n", "SERGIO", "a>b b>c b>d"),
+        ("gene,n,reg,K\nb,1,a,2.3\nc,1,b,-3.1\nd,1,b,1.1\n", "SERGIO", "a>b b>c b>d"),
+        ("3.0,1.0,2.0,2.3,2.0\n4.0,1.0,3.0,-3.1,2.0\n", "SERGIO", "2>3 3>4"),
         ("(a) b\n(c) b\n", "do hold them", "(a)>b (c)>b"),
     ],
 )
@@ -240,3 +266,10 @@ def test_each_flag_in_a_refusal_gives_what_it_promises(read, text, condition, ed
     advice = refusal(read, text).partition(condition)[2]
     flags = re.search(r"(--\w+ [-\w]+ ?)+", advice)[0]
     assert read(text, **dict(re.findall(r"--(\w+) (\S+)", flags))) == pairs(edges)
+
+
+def test_a_size_line_without_its_banner(tmp_path):
+    (path := tmp_path / "g.txt").write_text("3 3 2\n1 2 0.5\n2 3 0.1\n")
+    read_graph(path, (notes := []).append)
+    assert "counts the vertices and edges, give --header" in notes[-1]
+    assert set(read_graph(path, [].append, header=True).edges) == pairs("1>2 2>3")
