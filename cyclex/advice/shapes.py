@@ -25,7 +25,7 @@ _NAMES_VALUES = re.compile(
 )
 _NAMES_SAMPLES = re.compile(
     r"(sample|subject|patient|donor|mouse|animal|cell|well|plate|batch|run|rep|replicate|visit)s?"
-    r"[-_. ]?(name|id|no|nr)?|id",
+    r"[-_. ]?(name|id|no|nr)?",
     re.IGNORECASE,
 )
 _STATISTIC = re.compile(
@@ -34,7 +34,7 @@ _STATISTIC = re.compile(
 _FEWEST_SAMPLES = 5
 _NEARLY_ALL = 0.7
 _MOST_LABELS = 12  # more columns of whole numbers are counts
-_MOST_VALUES = 4  # of one variable in one sample, such as a peak's area and height
+_MOST_VALUES = 5  # of one variable in one sample, such as a peak's area and height
 
 
 def refuse_covariances(table: Table) -> None:
@@ -114,9 +114,9 @@ def _long_form(table: Table) -> tuple[str, str, bool] | None:
         else:
             is_sure = len(free) == 1 or (is_headed and bool(values or crossed))
         if any(not condition_flags(table, name) for name in crossed):
-            could_be = len(free) <= max(_MOST_VALUES, own.max())
+            could_be = len(free) <= _MOST_VALUES
         else:
-            could_be = key not in numbers and len(free) < min(_MOST_VALUES, own.max())
+            could_be = key not in numbers and len(free) < min(_MOST_VALUES - 1, own.max())
         if free and (is_sure or (could_be and not HEADING.fullmatch(key))):
             size = own.max() * max((labels[name].max() for name in crossed), default=1)
             value = (values or [name for name in free if name not in whole] or free)[0]

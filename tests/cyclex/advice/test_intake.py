@@ -177,7 +177,7 @@ def test_long_tables(names):
     assert "long table" in " ".join(read_datasets(long, None, exclude=["well", key]).warnings)
 
 
-@pytest.mark.parametrize("key", ["molecule", "target"])
+@pytest.mark.parametrize("key", ["molecule", "id", "target"])
 @pytest.mark.parametrize("numbered", [False, True])
 @pytest.mark.parametrize("further", [[], ["area_sd"], ["height", "width"]])
 def test_long_tables_are_known_by_their_shape(key, numbered, further):
@@ -202,6 +202,8 @@ def test_repeated_measures_are_no_long_table():
     assert "--exclude" not in refusal(visits[[*NAMES[:3], "litter", "diet"]], None)
     assert read_datasets(visits, None, columns=NAMES[:3]).variables == NAMES[:3]
     assert "long table" not in " ".join(read_datasets(visits, None, columns=NAMES).warnings)
+    panel = OBSERVED.assign(country=list("ABCDEFGHIJ") * 12, year=np.arange(120) // 10)
+    assert "--exclude country" in refusal(panel, None)
     plates = OBSERVED.assign(plate=list("abc") * 40, well=[f"w{k // 3}" for k in range(120)])
     assert "--exclude plate,well" in refusal(plates, None)
 
