@@ -22,7 +22,7 @@ from benchmarks.timing import header, row
 from cyclex.designer import Designer
 from cyclex.simulation import simulate
 
-FIRST_SEED = 61_000
+FIRST_SEED = 62_000
 STABLE = {"radius": 0.9, "weights": "uniform(0.3, 0.9)", "noise": "mixed", "density": "2/n"}
 SETTINGS: dict[str, tuple[str, dict[str, Any]]] = {
     "llc, valid data, 20,000 rows": ("llc", {"density": 0.3}),
@@ -79,7 +79,7 @@ def measured(checkout: Path, cases: list[tuple[Any, ...]]) -> Any:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--release", type=Path, help="another checkout to compare with")
-    parser.add_argument("--systems", type=int, default=4, help="for each setting")
+    parser.add_argument("--systems", type=int, default=3, help="for each setting")
     options = parser.parse_args()
     with threadpool_limits(1):
         each = [islice(warned_cases(*setting), options.systems) for setting in SETTINGS.values()]

@@ -28,6 +28,10 @@ __all__ = ["Guess", "best_guess"]
 
 # Without a `least_effect`: an effect below this share of its target's noise is never listed.
 _NEGLIGIBLE_EFFECT = 0.03
+# A dense graph can absorb these flaws, and leave its residuals as good as independent.
+_ABSORBED = {Kind.NONLINEARITY, Kind.HIDDEN_CAUSE, Kind.MEASUREMENT_NOISE}
+_MANY = 3  # findings of misfit, which one failed experiment does not explain
+_OVERSTATES_EVIDENCE = {Kind.NOT_CONVERGED, Kind.GAUSSIAN_NOISE, Kind.SERIAL_CORRELATION}
 
 
 def best_guess(
@@ -44,7 +48,7 @@ def best_guess(
     data = linear.observed if linear else DataSet.observed(observed, options, fewest=1)
     work, units = Work(options.progress), data.scale[:, None] / data.scale
     guess, itself = _answer(loop, knowledge.stable, units), np.eye(len(units))
-    kinds = {diagnostic.kind for diagnostic in loop.diagnostics}
+    kinds = [diagnostic.kind for diagnostic in loop.diagnostics]
     trusted = mode.tests and not any(kind.casts_doubt for kind in kinds)
     # The search knows no non-linear effect, hidden cause or measurement noise, so it cannot mend
     # an answer that allows for them.
@@ -52,17 +56,21 @@ def best_guess(
     can_mend = mode.gives_weights and mode.linear_only and not is_richer
     has_nothing = len(loop.unresolved) == len(units) and not guess.edges.any()
     if has_nothing or (can_mend and (loop.unresolved or not trusted)):
-        fits = mode.tests and not loop.unresolved and not any(kind.is_misfit for kind in kinds)
-        usable = list(_usable(data, experiments, options))
-        has_tried = linear or Kind.FAILURE in kinds
-        answers = [itself - guess.weights, *(() if has_tried else _by_ica(data, options))]
-        found = searched(data, usable, answers, fits, knowledge, least_effect, work)
-        settled = (trusted & _settled(loop))[:, None]
-        guess = replace(
-            found,
-            weights=np.where(settled, guess.weights, found.weights),
-            probabilities=np.where(settled, guess.probabilities, found.probabilities),
-        )
+        misfit = [kind for kind in kinds if kind.is_misfit]
+        fits = True if mode.tests and not (misfit or loop.unresolved) else None
+        fits = False if _ABSORBED.intersection(misfit) or len(misfit) >= _MANY else fits
+        others = () if misfit and (linear or Kind.FAILURE in misfit) else _by_ica(data, options)
+        usable, rows = list(_usable(data, experiments, options)), itself - guess.weights
+        found = searched(data, usable, rows, others, fits, knowledge, least_effect, work)
+        # Where the search confirms an answer that lacked only power, the mode's evidence is better.
+        lacked_power = fits and _OVERSTATES_EVIDENCE.isdisjoint(kinds)
+        if not (lacked_power and np.array_equal(found.edges, guess.edges)):
+            settled = (trusted & _settled(loop))[:, None]
+            guess = replace(
+                found,
+                weights=np.where(settled, guess.weights, found.weights),
+                probabilities=np.where(settled, guess.probabilities, found.probabilities),
+            )
 
     weights, rows = guess.weights, itself - guess.weights
     if mode.gives_weights:
@@ -102,7 +110,7 @@ def _usable(
 
 
 def _by_ica(observed: DataSet, options: Options) -> Iterator[Floats]:
-    """A start for the modes that have not tried it."""
+    """A start, as the observations alone may show what a mode's experiments were too few for."""
     with suppress(IcaError):
         fit = sparse_ica(Observations(observed, whiten(observed, options.names), options), options)
         rows = fit.rows[fit.likely_owners.argsort()]

@@ -1,6 +1,6 @@
 """The plan of the search: under which penalty, from which starts, and with how much work."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from cyclex.study.equivalence.knowledge import Knowledge
@@ -27,30 +27,32 @@ _TEMPERATURE = 4.0
 def searched(
     observed: DataSet,
     experiments: Sequence[DataSet],
-    answers: Sequence[Floats],
-    fits: bool,
+    answer: Floats,
+    others: Iterable[Floats],
+    fits: bool | None,
     knowledge: Knowledge,
     least_effect: float | None,
     work: Work,
 ) -> Guess:
-    """In standard units. `answers` are rows to start from. The first is the mode's, and `fits` if
-    it passed the mode's tests of the model."""
+    """In standard units. It starts from the rows of the mode's `answer`, and from `others` if those
+    leave dependence. `fits` is the verdict of the mode's tests of the model, if they give one."""
     values = observed.columns[:, :: -(-observed.samples // _MOST_SAMPLES)]
     values = np.ascontiguousarray(values - values.mean(axis=1, keepdims=True))
     effective, pooled = effective_samples(values), Experiments(observed, experiments, work)
     samples = Samples(smoothed(values, effective), work)
     penalty = Penalty.extended_bic(effective, samples.variables)
-    search = exact = Search(samples, penalty, knowledge, pooled, packed(answers[0] != 0))
-    may_be_exact = effective == samples.count
-    if not (may_be_exact and (fits or any(fits_exactly(samples, rows) for rows in answers))):
+    search = exact = Search(samples, penalty, knowledge, pooled, packed(answer != 0))
+    may_be_exact = effective == samples.count and fits is not False
+    answers = [answer, *(() if fits_exactly(samples, answer) else others)]
+    if not (may_be_exact and (fits or fits_exactly(samples, answers[-1]))):
         search = Search(samples, penalty.under_misfit(least_effect), knowledge, pooled)
 
     work.begin("a search over causal orders", _WORK / 4)
     acyclic = search.start(acyclic_start(samples, search.moves, search.penalty.edge))
     work.begin("a search over graphs", _WORK)
-    answer = min(search.start(rows, search.penalty.misfit / 10) for rows in answers)
+    given = min(search.start(rows, search.penalty.misfit / 10) for rows in answers)
     # Under misfit an answer is thick with false loops, which are slow to undo.
-    best = search.best_from(*((answer, acyclic) if search is exact else (acyclic, answer)))
+    best = search.best_from(*((given, acyclic) if search is exact else (acyclic, given)))
     if may_be_exact and search is not exact and fits_exactly(samples, best.rows):
         search, best = exact, exact.start(best.rows)
     work.begin("the competing models", _WORK)

@@ -94,7 +94,7 @@ def test_probabilities_are_the_odds_of_the_best_competing_models():
 def test_a_search_without_work_says_so_and_claims_no_direction(monkeypatch):
     monkeypatch.setattr(plan, "_WORK", -1.0)
     data, samples, rows = prepared(draw(LOOP, 200))
-    found = plan.searched(data, [], [rows], True, Knowledge("abc", True), None, samples.work)
+    found = plan.searched(data, [], rows, (), True, Knowledge("abc", True), None, samples.work)
     assert found.cut_short
     assert (found.presence[2, 1], found.direction[2, 1]) == pytest.approx((1, 0.5), abs=0.05)
 
