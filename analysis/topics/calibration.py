@@ -105,5 +105,7 @@ def _finding(sweep: Sweep, bands: pd.DataFrame, keys: list[str], what: str) -> F
         f"The stated probabilities of {what}s came true to within {100 * _NEAR:g} points in"
         f" {some_of(int((gaps <= _NEAR).sum()), len(bands), 'band')}. The furthest band stated"
         f" {percent(worst.stated, 0)} and had {percent(worst.value, 0)} ({where}).",
-        f" Allowing for chance, {beyond.sum() or 'none'} missed by more.",
+        f" Chance cannot explain {beyond.sum()} of the misses."
+        if beyond.any()
+        else " Chance could explain the misses." * bool(gaps.max() > _NEAR),
     )

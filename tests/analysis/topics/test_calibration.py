@@ -24,8 +24,8 @@ def judged(trials, came_true):
 def test_honest_probabilities_lie_on_the_diagonal_and_bold_ones_do_not():
     honest, bold = judged(200, lambda p: p), judged(200, lambda p: p / 2)
     assert "edges came true to within 5 points in all of the 20 bands" in honest.text
-    assert "none missed" in honest.findings[0].small_print
-    assert "none missed" not in bold.findings[0].small_print
+    assert not honest.findings[0].small_print
+    assert "Chance cannot explain" in bold.findings[0].small_print
     bands = bold.tables["edge-reliability"].data
     assert bands.value.to_numpy() == pytest.approx(bands.stated.to_numpy() / 2, abs=0.04)
     assert bands.cases.sum() == 2 * 200 * 90
