@@ -112,7 +112,10 @@ class FarSamples:
         if not self._is_suspect(sources, level):
             return Verdict(*np.zeros((2, len(self.numbers)), bool))
         many_rows, many_cells = self.signs(sources, level).exceed(chance(), level)
-        first, left, *_ = self._unexplained(sources)
+        first = self._explained(sources).max(axis=0)
+        # Where some are wild, the furthest samples lose the benefit of the doubt: one that stayed
+        # would outweigh thousands.
+        left = self._distances - np.maximum(first, self._by_cell)
         rows = self.is_far & self._is_row(left) & (many_rows or many_cells)
         # Where cells are wild, one in a variable without effects looks just like its noise.
         may_be_cell = (self._by_cell > _FAR**2) & (self._by_cell > first - _PLAUSIBLY)
@@ -126,7 +129,9 @@ class FarSamples:
         return bool(are_few and self.signs(sources, error_level).exceed(none, error_level).any())
 
     def signs(self, sources: Floats, error_level: float) -> Signs:
-        _, left, lead, second = self._unexplained(sources)
+        second, first = np.sort(np.vstack([self._explained(sources), 0 * self._blur]), axis=0)[-2:]
+        left = self._distances - np.maximum(first + self._blur, self._by_cell)
+        lead = self._by_cell - first - self._blur
         critical = chdtri(self._freedom, error_level / self._samples)
         is_large = self._by_cell > chdtri(1, error_level / self._samples / self._freedom)
         is_cell = is_large & (lead > _CLEARLY) & ~self._is_row(left)
@@ -147,13 +152,6 @@ class FarSamples:
             # Any wild row that stayed would be taken for the tail of a curve.
             return Verdict(verdict.rows | self.is_far & (far > 1), verdict.cells)
         return Verdict(verdict.rows & gross, verdict.cells & gross)
-
-    def _unexplained(self, sources: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        """Of each squared distance: the part in the best source, what the best direction leaves,
-        the lead of the best axis over that source, and the part in the second best source."""
-        second, first = np.sort(np.vstack([self._explained(sources), 0 * self._blur]), axis=0)[-2:]
-        left = self._distances - np.maximum(first, self._by_cell) - self._blur
-        return first, left, self._by_cell - first - self._blur, second
 
     def _deviations(self, axes: Floats) -> Floats:
         return np.sqrt(np.vecdot(axes @ self._covariance, axes).clip(min=1e-12))

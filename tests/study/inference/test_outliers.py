@@ -7,7 +7,7 @@ from cyclex.study.inference.observations import Observations
 from cyclex.study.inference.options import Options
 from scipy import stats
 
-from tests.study.ica.linear_systems import LOOPS, estimate, fitted, sample, solve
+from tests.study.ica.linear_systems import LOOPS, estimate, fitted, noise, sample, solve
 
 OPTIONS = Options(0, [f"x{variable}" for variable in range(len(LOOPS))])
 
@@ -38,3 +38,11 @@ def test_heavy_tails_are_signal(law):
     tables = (solve(LOOPS, law.rvs((5000, len(LOOPS)), random_state=seed)) for seed in range(12))
     alarms = sum(Observations.of(table, OPTIONS).data.samples < 5000 for table in tables)
     assert alarms <= 1  # the test has an error level of 1%
+
+
+def test_a_wild_row_is_not_spared_for_lying_near_one_source():
+    drive = noise(len(LOOPS), 5000, 0)
+    drive[:50] *= 10
+    drive[50] = [8, -12, 9, 6, 200, -7]
+    kept = Observations.of(solve(LOOPS, drive), OPTIONS).data.table
+    assert np.abs(kept @ (np.eye(len(LOOPS)) - LOOPS).T).max() < 100
