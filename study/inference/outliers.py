@@ -115,7 +115,7 @@ class FarSamples:
         first = self._explained(sources).max(axis=0)
         # Where some are wild, the furthest samples lose the benefit of the doubt: one that stayed
         # would outweigh thousands.
-        left = self._distances - np.maximum(first, self._by_cell)
+        left = self._distances - np.maximum(first, self._by_cell * many_cells)
         rows = self.is_far & self._is_row(left) & (many_rows or many_cells)
         # Where cells are wild, one in a variable without effects looks just like its noise.
         may_be_cell = (self._by_cell > _FAR**2) & (self._by_cell > first - _PLAUSIBLY)
