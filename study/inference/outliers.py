@@ -103,8 +103,10 @@ class FarSamples:
 
     def shared(self, sources: Floats) -> Floats:
         """Those of these rows along which several samples lie, and clearly not along an axis."""
-        beats_cell = self._explained(sources) > self._by_cell + _CLEARLY + self._blur
-        return sources[beats_cell.sum(axis=1) >= _FEWEST_ALIKE]
+        explained = self._explained(sources)
+        along = self.is_far & ~self._is_row(self._distances - explained - self._blur)
+        along &= explained > self._by_cell + _CLEARLY + self._blur
+        return sources[along.sum(axis=1) >= _FEWEST_ALIKE]
 
     def wild(self, sources: Floats, options: Options, chance: Callable[[], Signs]) -> Verdict:
         """The samples that no one of these rows explains, if `chance` would not give as many."""
