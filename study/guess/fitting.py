@@ -37,7 +37,7 @@ class Candidate:
 
     @cached_property
     def effects(self) -> Floats:
-        return np.linalg.inv(self.rows)
+        return np.linalg.inv(self.rows).astype(float, copy=False)
 
 
 class Fitter:

@@ -29,5 +29,5 @@ def weigh(candidates: EquivalenceClass, stable: bool) -> tuple[Indices, Floats]:
             if ways.stable[logs > logs.max() - _TIE].any():
                 logs[~ways.stable] = -np.inf
                 member[variables], marginals[:, variables] = ways.rows[logs.argmax()], 0.0
-                np.add.at(marginals, (ways.rows, variables), softmax(logs)[:, None])
+                np.add.at(marginals, (ways.rows, ways.variables), softmax(logs)[:, None])
     return member, marginals

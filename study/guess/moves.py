@@ -58,4 +58,5 @@ class Moves:
 def linked_pairs(strengths: Floats) -> list[Pair]:
     """Those with some strength either way, the weakest first."""
     strengths = np.triu(np.maximum(strengths, strengths.T))
-    return sorted(map(tuple, np.argwhere(strengths).tolist()), key=strengths.__getitem__)
+    pairs = [(one, other) for one, other in np.argwhere(strengths).tolist()]
+    return sorted(pairs, key=strengths.__getitem__)

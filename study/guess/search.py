@@ -154,4 +154,4 @@ class Search:
         is_firm = losses > _MARGIN * (self._window + shared.sum(0) + shared.sum(0)[:, None])
         self.tried |= is_firm | is_firm.T
         adding = dict.fromkeys(dependent[::-1][: _NEW_PAIRS * len(shared)], True)
-        return adding | {p: p in adding for p in linked_pairs(candidate.gains * ~is_firm)}
+        return adding | {p: shared[p] > 0 for p in linked_pairs(candidate.gains * ~is_firm)}
