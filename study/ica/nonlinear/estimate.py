@@ -12,7 +12,7 @@ from cyclex.study.inference.posterior import edges
 from cyclex.study.numerics.arrays import Floats
 from scipy.special import expit
 
-_SLAB = 1.0  # the prior s.d. of an effect's linear part, in deviations of the noise
+_USUAL_STRENGTH = 0.35  # of an edge, in deviations of the noise, before any was found
 _DECISIVE = 30.0  # nats
 
 
@@ -27,11 +27,13 @@ class AdditiveEstimate(Estimate):
 
     def _log_odds(self) -> Floats:
         """Of each edge. The penalty of later terms stands for their prior, and the first term's
-        is replaced by Laplace's approximation."""
+        is replaced by Laplace's approximation, for an effect as strong as those that were found.
+        """
         model, size = self.model, self.model.pool.variables
         precisions = np.array([model.likelihood.precision(v) for v in range(size)])
         prior = edges.edge_log_odds(len(model.graph), size) + TERM_PENALTY
-        prior -= np.log1p(_SLAB**2 * precisions) / 2  # of an edge into each variable
+        slab = np.median([_USUAL_STRENGTH, *model.strengths.values()])
+        prior -= np.log1p(slab**2 * precisions) / 2  # of an edge into each variable
         odds = np.full((size, size), np.inf)
         for edge, gain in (model.gains | model.additions).items():
             odds[edge] = gain + prior[edge[0]]
