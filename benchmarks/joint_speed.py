@@ -39,7 +39,7 @@ PARTS: dict[str, list[tuple[str, str, dict[str, Any]]]] = {
     "preset": [("`robustness`, 5 trials a sweep", "preset", {"trials": 5})],
     "growth": [
         (f"{samples:,} rows, {count} experiments", "told", {"samples": samples, "count": count})
-        for samples, count in ((5000, 5), (50_000, 5), (5000, 50))
+        for samples, count in ((5000, 6), (50_000, 6), (5000, 60))
     ],
 }
 
@@ -62,20 +62,21 @@ def designed(seed: int, variables: int, systems: int = 1, verify: Any = 0, **axe
 
 
 def told(seed: int, samples: int, count: int) -> Any:
-    """Of 20 variables, each is set in turn, and again if there are more experiments."""
+    """For 20 variables: the experiments that are asked for, and then each variable in turn."""
     settings = SYSTEM | {"samples": samples}
     lab = cyclex.simulate(20, seed=seed, **settings)
     mixing, rng = np.eye(20) - lab.weights, np.random.default_rng(seed)
     observed, seconds = lab.observe(), -time.process_time()
     designer = cyclex.Designer(observed, ica="joint")
-    for target in islice(cycle(range(20)), count):
+    for in_turn in islice(cycle(range(20)), count):
+        (target,) = designer.suggest() or (in_turn,)
         seconds += time.process_time()
         noise, system = rng.permuted(mixing @ observed.T, axis=1), mixing.copy()
         noise[target], system[target] = rng.laplace(size=samples), np.eye(20)[target]
         data = np.linalg.solve(system, noise).T
         seconds -= time.process_time()
         designer.tell(target, data)
-    return _is_right(designer, lab), 1, seconds + time.process_time()
+    return int(_is_right(designer, lab)), 1, seconds + time.process_time()
 
 
 def preset(seed: int, trials: int) -> Any:

@@ -81,11 +81,13 @@ def check_pooled(at: Optimum, sources: Singles, names: Sequence[str]) -> Iterato
     if model.noise is not None:
         noisy = significant(at)
         whose = f", most clearly {listed(names, noisy)}" if noisy.any() else ""
+        are_all_set = pool.targets.any(axis=0).all()
+        mend = "More samples" if are_all_set else "Setting every variable (verify = 'all')"
         yield Diagnostic.about(
             Kind.NOISE_ALLOWED_FOR,
             noisy,
             f"Variables are measured with noise{whose}. The fit allows for it, but weak edges are "
-            "harder to see. Setting more variables makes the graph surer: try verify = 'all'.",
+            f"harder to see. {mend} will help.",
         )
     elif lone.sum() > 1:
         rows = (model.rows / np.sqrt(pool.variances(model.rows)[0])[:, None])[lone]
