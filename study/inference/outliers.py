@@ -146,7 +146,7 @@ class FarSamples:
         most of them. One that saturates makes the draw look like a wild cell."""
         residuals, values = (
             np.abs(axes @ self._centred) / self._deviations(axes)[:, None]
-            for axes in (np.eye(len(self._rows)), np.linalg.inv(self._rows))
+            for axes in (np.eye(len(self._rows)), np.linalg.inv(self._rows).astype(float))
         )
         far = np.minimum(np.sum(residuals > _FAR, axis=0), np.sum(values > _FAR, axis=0))
         in_most, gross = far[verdict.rows] > max(2, len(values) // 2), values.max(axis=0) > _GROSS

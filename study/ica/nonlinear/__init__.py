@@ -20,6 +20,7 @@ from cyclex.study.ica.nonlinear.moves import uncut_loops
 from cyclex.study.ica.protocol import Experiment, Fit, IcaError, Mode, Needs, Options
 from cyclex.study.inference.data import FEWEST_POOLED_SAMPLES, DataSet, UnusableExperimentError
 from cyclex.study.inference.diagnostics import Diagnostic, Kind
+from cyclex.study.inference.mechanisms.model import AdditiveModel
 from cyclex.study.inference.observations import Observations
 
 _MOST_VARIABLES = 25
@@ -30,6 +31,8 @@ _LOOP_WORTH = 2.0  # of cutting one, where settling a diagnostic is worth about 
 class Additive(Fit):
     """The class holds the best model's graph, and those with its loops reversed, until
     experiments have cut them: as far as a loop is linear, its reverse fits as well."""
+
+    _model: AdditiveModel
 
     def __init__(
         self, learner: Learner, sets: tuple[DataSet, ...], before: "Additive | None" = None

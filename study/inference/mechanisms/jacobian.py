@@ -60,9 +60,10 @@ def eliminated(
 
     The entries are estimates, so no pivot is exactly 0.
     """
-    paths, determinant = dict(entries), 1.0
+    paths = dict(entries)
+    determinant: Floats | float = 1.0
     for k in sorted({cause for _, cause in entries}):
-        pivot = 1.0
+        pivot: Floats | float = 1.0
         if (k, k) in paths:
             determinant = determinant * (pivot := 1 - paths[k, k])
         into = [(j, path) for (i, j), path in paths.items() if i == k and (invert or j > k)]

@@ -46,8 +46,8 @@ class AdditiveModel:
     @cached_property
     def additions(self) -> dict[Edge, float]:
         """The same for every absent edge."""
-        closing = map(tuple, np.argwhere(ancestry(self.graph, self.pool.variables).T).tolist())
-        absent = (edge for edge in closing if edge[0] != edge[1] and edge not in self.graph)
+        closing = np.argwhere(ancestry(self.graph, self.pool.variables).T).tolist()
+        absent = ((i, j) for i, j in closing if i != j and (i, j) not in self.graph)
         return self.acyclic_additions | {edge: self.likelihood.score_test(*edge) for edge in absent}
 
     def on(self, pool: SplinePool) -> Effects:
