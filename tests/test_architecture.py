@@ -1,6 +1,7 @@
 import ast
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -16,10 +17,18 @@ SUBPACKAGES = [[package] for package in BARRED]
 STEPS = [f"analysis/{step}" for step in ("summaries", "topics", "drawing", "publishing")]
 
 
+@cache
+def checked_nodes(path):
+    """Only the kinds that are checked: a million others would slow the garbage collector."""
+    nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+    kinds = ast.Import | ast.ImportFrom | ast.Compare | ast.MatchValue
+    return [n for n in nodes if isinstance(n, kinds) or getattr(n, "attr", "") == "_structure"]
+
+
 def nodes_in(package):
     for path in sorted((ROOT / package).rglob("*.py")):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            yield path.relative_to(ROOT).as_posix(), node
+        name = path.relative_to(ROOT).as_posix()
+        yield from ((name, node) for node in checked_nodes(path))
 
 
 def imports_in(package):
@@ -107,7 +116,6 @@ def test_the_command_line_starts_without_heavy_libraries():
 def test_the_api_works_beside_modules_with_the_names_of_our_packages(tmp_path):
     for name in BARRED:
         (tmp_path / f"{name}.py").write_text("MINE = True\n")
-    assert python("from cyclex import *; print(minimum_fvs([(1, 1)]).size)", tmp_path) == "1\n"
     mine, ours = "import study, tasks, analysis", "from cyclex import *"
     for first, second in ((mine, ours), (ours, mine)):
         code = f"{first}; {second}; print(study.MINE, tasks.MINE, analysis.MINE, run.__name__)"

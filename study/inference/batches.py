@@ -17,7 +17,8 @@ def shift_evidence(rows: Floats, shifts: Floats, variances: Floats, targets: int
     statistics = shifts**2 / variances
     quiet = chdtrc(1, statistics) > _OFFSET_LEVEL / 100 / len(shifts)
     are_most = (~quiet).sum() <= max(targets, len(shifts) / 3)
-    if are_most and not chdtrc(quiet.sum(), statistics[quiet].sum()) < _OFFSET_LEVEL:
+    shows_offset = chdtrc(quiet.sum(), statistics[quiet].sum()) < _OFFSET_LEVEL
+    if targets == len(rows) or (are_most and not shows_offset):
         return chdtrc(1, statistics)
     lengths = np.vecdot(rows, rows)
     others = np.sort(shifts**2 / lengths)[:-targets]
