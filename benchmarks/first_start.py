@@ -3,7 +3,7 @@
 git worktree add ../release 7f61616
 python -m benchmarks.first_start ../release [--commands advise study quick]
 
-`advise` reads 2,000 samples of 5 variables. `study` is the tutorial's first, and `quick` the preset.
+`advise` reads 2,000 samples of 5 variables. `study` is the tutorial's, and `quick` the preset.
 CPU seconds include Ray's processes. Only they mean much on a busy machine.
 """
 

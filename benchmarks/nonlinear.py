@@ -119,8 +119,8 @@ def reliability(bands: Floats) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("settings", nargs="*", metavar="SETTING", help=", ".join(SETTINGS))
-    parser.add_argument("--systems", type=int, default=24)
-    parser.add_argument("--seed", type=int, default=2)
+    parser.add_argument("--systems", type=int, default=100)
+    parser.add_argument("--seed", type=int, default=3)
     parser.add_argument("--nodes", type=int)
     parser.add_argument("--samples", type=int, default=5000, help="in each data set")
     options = parser.parse_args()

@@ -24,9 +24,10 @@ def unmix(samples: Floats, rng: np.random.Generator) -> thresholds.Unmixed:
     options = Options(0, [f"column {number + 1}" for number in range(size)])
     data = DataSet.observed(samples, options, fewest=size + 1)
     whitened = whiten(data, options.names)
+    near = rng.permutation(whitened.colouring)  # as ICA's rows come in no order
     for attempt in range(_ATTEMPTS):
         try:
-            start = rng.standard_normal((size, size)) if attempt else whitened.colouring
+            start = rng.standard_normal((size, size)) if attempt else near
             rotation, converged = fastica.rotation(
                 whitened.white, fastica.orthogonal(start), fastica.log_cosh, _MAX_STEPS, _TOLERANCE
             )

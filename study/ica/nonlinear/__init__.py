@@ -135,5 +135,7 @@ MODE = Mode(
         "Causes' effects add up, and each sample is the system at its only equilibrium.",
         "No hidden cause drives two variables, and they are measured without noise.",
         "No edge is too weak to show; those below 3% of a variable's noise are left out.",
+        "The search found the best graph. Until every loop is cut it often has not, and the "
+        "probabilities of edges are then too sure.",
     ),
 )
