@@ -90,7 +90,7 @@ def _read(pool: Pool, model: LinearModel) -> Reading:
         np.zeros((size, count, size)),
         np.zeros((size, count)),
     )
-    for part, old in zip(new, last or (), strict=False):
+    for part, old in zip(map(np.asarray, new), map(np.asarray, last or ()), strict=False):
         part[tuple(map(slice, old.shape))][~stale] = old[~stale]
     new.anchors[stale] = (model.rows / np.sqrt(pool.variances(model.rows)[0])[:, None])[stale]
     new.learnt_on[stale] = (pool.kept(model) & model.lone).T[stale]
