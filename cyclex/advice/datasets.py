@@ -78,10 +78,10 @@ def read_datasets(
     repeated = table.width - len(table.columns)  # as the names of samples may be
     if columns is None and repeated:
         check_shape(len(table.places), repeated)
-    doubts = set(check_long_form(table, columns, exclude, condition))
+    warnings = set(check_long_form(table, columns, exclude, condition))
     variables = chosen_variables(table, columns, exclude, condition, notes.append)
     check_shape(len(table.places), len(variables))
-    doubts.update(pooling_warnings(table) if condition is None else ())
+    warnings.update(pooling_warnings(table) if condition is None else ())
 
     tables: list[tuple[list[str], Table]] = []
     if condition is not None:
@@ -92,8 +92,8 @@ def read_datasets(
     # Ties and random starts follow the order of the columns, so the file's must not reach them.
     names = sorted(variables, key=natural_order)
     ordered = values[:, [variables.index(name) for name in names]]
-    doubts.update(_far_values(ordered, names, table.label))
-    doubts.update(binary_warnings(values, variables, table.label))
+    warnings.update(_far_values(ordered, names, table.label))
+    warnings.update(binary_warnings(values, variables, table.label))
     screened = len(tables)
     for wanted, source in pairs:
         chosen = _targets(wanted, variables)
@@ -105,12 +105,12 @@ def read_datasets(
         data = experiment_samples(own, names, chosen, drop_missing, notes.append, optional)
         if data is not None:
             targets = tuple(sorted(map(names.index, chosen)))
-            doubts.update(_far_values(data, names, own.label, ordered[:_USUAL_ROWS], targets))
+            warnings.update(_far_values(data, names, own.label, ordered[:_USUAL_ROWS], targets))
             done.append((targets, data))
     # Where experiments disagree, the earlier one counts. So they go in an order of their own.
     done.sort(key=lambda pair: (len(pair[0]), pair[0], hashlib.sha256(pair[1].tobytes()).digest()))
     files = input_files([observed, *(source for _, source in pairs)])
-    return Datasets(variables, names, ordered, done, sorted(doubts), notes, files)
+    return Datasets(variables, names, ordered, done, sorted(warnings), notes, files)
 
 
 def _far_values(

@@ -32,7 +32,7 @@ class _Detailed(_Triple):
 
 
 class Edge(_Detailed):
-    """`low` and `high` bound the weight, if the mode makes such claims."""
+    """`low` and `high` bound the weight, if the mode gives intervals."""
 
     _details = ("low", "high")
     low: float | None = None

@@ -23,7 +23,7 @@ _SWEEPS_PER_DRAW = 2  # at each temperature
 # A variable in most of the smallest sets is likelier to be in one for the true member too.
 _FREQUENCY_WEIGHT = 0.2
 # Where the draws disagree about a variable's row, its outcome improves the later guesses.
-_DOUBT_WEIGHT = 0.5
+_BENEFIT_WEIGHT = 0.5
 
 
 @dataclass(frozen=True)
@@ -87,8 +87,8 @@ def _votes(guesses: list[_Guess]) -> Floats:
     members = np.array([guess.member for guess in guesses])
     frequencies = np.array([guess.sets.mean(axis=0) for guess in guesses])
     votes = (1 - _FREQUENCY_WEIGHT) * (frequencies > 0) + _FREQUENCY_WEIGHT * frequencies
-    doubts = shares @ (members[:, None] != members)
-    return shares @ (votes + _DOUBT_WEIGHT * doubts)
+    benefits = shares @ (members[:, None] != members)
+    return shares @ (votes + _BENEFIT_WEIGHT * benefits)
 
 
 def _edges(block: Block, member: Indices) -> Indices:

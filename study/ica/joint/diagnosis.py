@@ -28,9 +28,9 @@ def diagnostics(fit: Assessment, options: Options) -> Iterator[Diagnostic]:
         yield Diagnostic(Kind.NOT_CONVERGED, (), text)
     if fit.needs.any():
         return
-    yield from (curved := [*responses.check(fit, names)])
+    yield from (nonlinear := [*responses.check(fit, names)])
     # A hidden cause can curve a regression in the observations, but not one on a target.
-    if not curved and not fit.confounded.any():
+    if not nonlinear and not fit.confounded.any():
         exact = np.linalg.solve(fit.units[0], fit.sources)  # as if read without noise
         yield from linearity.check(exact.T, fit.units[0], names, level)
     yield from _weakly_separated(fit, options)

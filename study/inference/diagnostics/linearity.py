@@ -36,8 +36,8 @@ def check(
     limit = max(_SAFETY * special.chdtri(3, error_level / shares.size) / count, _LEAST_SHARE)
     if not shares.max() > limit:
         return
-    curved = inputs[shares.max(axis=1).argmax()]
-    variable = int(np.abs(values @ curved).argmax())
+    nonlinear = inputs[shares.max(axis=1).argmax()]
+    variable = int(np.abs(values @ nonlinear).argmax())
     yield Diagnostic(
         Kind.NONLINEARITY,
         (variable,),
