@@ -1,6 +1,6 @@
 """`cyclex run` beside another checkout, in turn on the same cores, and whether their runs agree.
 
-git worktree add ../released f433a54
+git worktree add ../released 7f61616
 python -m benchmarks.paper ../released [ROUNDS]
 """
 
