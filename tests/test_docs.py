@@ -31,7 +31,7 @@ PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(?:# (\w[\w-]*\.\w+)\n)?(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMANDS = typer.main.get_command(app).commands
 
-# test_tutorial.py and tasks/runner/test_cluster.py run the first two on Ray. The commands of the
+# test_tutorial.py and tasks/runner/test_cluster.py run the first two. The commands of the
 # third need a cluster, so they are only parsed.
 NOT_RUN_HERE = ("tutorial", "own-methods", "clusters")
 
@@ -65,6 +65,17 @@ class InProcess:
             runs = [run for span, index in work for run in run_trial(span.cell, index, span.arms)]
             packed = pack_runs(pa.Table.from_pylist(runs, SCHEMA))
             yield self.backlog.settle(batch, Finished(len(work), 1.0, packed))
+
+
+def do_without_ray(monkeypatch):
+    monkeypatch.setattr(connection, "ray_session", lambda *_: contextlib.nullcontext())
+    monkeypatch.setattr(dispatch, "Dispatcher", InProcess)
+
+
+def printed_by(words):
+    done = CliRunner().invoke(app, words, catch_exceptions=False)
+    assert done.exit_code == 0, done.output
+    return done.stdout
 
 
 def write_the_tutorial_s_spec():
@@ -113,11 +124,9 @@ def follow(page):
             exec(code, namespace)
         elif language in ("sh", "console"):
             for words, shown in commands_in(code):
-                done = CliRunner().invoke(app, words, catch_exceptions=False)
-                assert done.exit_code == 0, done.output
+                printed.append(printed_by(words))
                 pieces = [piece for line in shown for piece in line.split("…")]
-                assert [piece for piece in pieces if piece not in done.stdout] == []
-                printed.append(done.stdout)
+                assert [piece for piece in pieces if piece not in printed[-1]] == []
         else:
             assert language in ("text", "latex", "math"), f"no test runs {language}"
     return printed
@@ -126,8 +135,7 @@ def follow(page):
 @pytest.fixture
 def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(connection, "ray_session", lambda *_: contextlib.nullcontext())
-    monkeypatch.setattr(dispatch, "Dispatcher", InProcess)
+    do_without_ray(monkeypatch)
 
 
 @pytest.mark.parametrize(

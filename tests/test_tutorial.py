@@ -1,20 +1,19 @@
-"""The tutorial, block by block, in an empty folder and with the installed command."""
+"""The tutorial, block by block, in an empty folder.
+
+Its first command runs as a user's does, on Ray. The others run in this process, which is quicker.
+"""
 
 import os
-import re
-import shlex
 import subprocess
 import sys
 from pathlib import Path
 
 import cyclex
-
-TUTORIAL = Path(__file__).parents[1] / "docs" / "tutorial.md"
-BLOCK = re.compile(r"^```(\w+)\n(?:# ([\w.]+)\n)?(.*?)^```", re.MULTILINE | re.DOTALL)
+from tests.test_docs import BLOCK, DOCS, commands_in, do_without_ray, printed_by, text_of
 
 
-def command(line):
-    words = [sys.executable, "-m", *shlex.split(line)]
+def printed_by_a_new_process(arguments):
+    words = [sys.executable, "-m", "cyclex", *arguments]
     root = str(Path(cyclex.__file__).parents[1])
     done = subprocess.run(
         words, capture_output=True, text=True, env=os.environ | {"PYTHONPATH": root}
@@ -26,10 +25,12 @@ def command(line):
 def test_it_runs_and_says_what_happens(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
+    do_without_ray(monkeypatch)
     printed = []
-    for language, file, text in BLOCK.findall(TUTORIAL.read_text(encoding="utf-8")):
+    for language, file, text in BLOCK.findall(text_of(DOCS / "tutorial.md")):
         if language == "sh":
-            printed += map(command, text.splitlines())
+            for words, _ in commands_in(text):
+                printed.append(printed_by(words) if printed else printed_by_a_new_process(words))
         elif language == "diff":
             old, new = (line[1:] for line in text.splitlines())
             assert old in Path(file).read_text()
