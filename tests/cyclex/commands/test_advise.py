@@ -99,3 +99,19 @@ def test_an_own_mode_is_loaded_by_name():
     Path("mine.py").write_text("def unmix(samples, rng):\n    raise KeyError('mine ran')\n")
     with pytest.raises(ValueError, match="mine ran"):
         run("observed.csv", "--ica", "mine:unmix")
+
+
+def test_costs_rounds_and_predictions():
+    flags = "--costs", "raf=9,erk=9", "--batch", "all", "--predict", "MEK=-100"
+    result = run("observed.csv", *flags, "--json")
+    found = json.loads(result.stdout)
+    assert ["mek"] in [experiment["targets"] for experiment in found["plan"]]
+    assert found["prediction"]["mek"] == {"mean": -100, "low": -100, "high": -100}
+    assert found["prediction"]["erk"]["low"] < -150 < found["prediction"]["erk"]["high"]
+    assert "outside the observed range" in result.stderr
+    assert "Expected means, if you hold mek at -100:" in run("observed.csv", *flags).stdout
+
+
+def test_an_interval_without_ends_is_null():
+    result = run("observed.csv", "--ica", "llc", "--predict", "mek=0", "--json")
+    assert json.loads(result.stdout, parse_constant=pytest.fail)["prediction"]["erk"]["low"] is None
