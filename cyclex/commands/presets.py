@@ -13,5 +13,6 @@ def presets(
     if name is not None:
         print(choose("preset", name, shipped()), end="")
         return
+    width = max(map(len, shipped()))
     for preset, text in shipped().items():
-        print(f"{preset:15}{text.splitlines()[0].lstrip('# ')}")
+        print(f"{preset:{width}}  {text.splitlines()[0].lstrip('# ')}")

@@ -93,6 +93,11 @@ class DataSet:
         return self.columns.shape[1]
 
     @property
+    def had_wild_values(self) -> bool:
+        """If so, smaller ones are likely to be left."""
+        return any(found.kind is Kind.OUTLIERS for found in self.diagnostics)
+
+    @property
     def table(self) -> Floats:
         """Samples × variables, in their own units."""
         return (self.columns.T + self.mean) * self.scale

@@ -58,7 +58,7 @@ class Observations:
             return data
         table, wild, variables = np.asarray(table, float), _off_their_level(data), _NONE
         with suppress(np.linalg.LinAlgError, IcaError):
-            if may_be_wild(transformed(self.dense_rows, data.columns)):
+            if self.data.had_wild_values or may_be_wild(transformed(self.dense_rows, data.columns)):
                 # An experiment has sources of its own, so it is screened as observations are.
                 rest = np.delete(np.arange(data.samples), wild)
                 free = np.flatnonzero(np.ptp(data.columns[:, rest], axis=1))

@@ -98,12 +98,13 @@ def _read(pool: Pool, model: LinearModel) -> Reading:
     chosen = [stale if k < read else stale | (new.excess > 0) for k in range(count)]
     sources = [pool.sources(k, units[k, rows]) for k, rows in enumerate(chosen)]
 
+    robust = any(data.had_wild_values for data in pool.sets)
     # ICA seeks out whatever looks non-Gaussian, so each other source adds to the freedom.
     limit, places = chdtri(scores.CURVES + 2 * size, pool.level / 100), np.cumsum(chosen, 1) - 1
     new.steadiness[stale] = 2 / np.var(sources[0][places[0, stale]] ** 2, axis=1).clip(min=2)
     for row in np.flatnonzero(stale & model.lone):
         parts = [sources[k][places[k, row]] for k in np.flatnonzero(new.learnt_on[row])]
-        learnt = scores.learn(np.concatenate(parts)[None])
+        learnt = scores.learn(np.concatenate(parts)[None], robust)
         if learnt.non_gaussianity[0] > limit:
             new.coefficients[row] = learnt.coefficients[0]
             new.excess[row] = learnt.information[0] - 1

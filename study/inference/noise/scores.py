@@ -16,7 +16,7 @@ CURVES = 5  # besides 1 and s
 _TERMS = CURVES + 2
 _CHUNK = 512
 # Ridges keep the score of a discrete source finite, and that of a small sample smooth.
-_GAUSSIAN_SHARE = 0.01
+_GAUSSIAN_SHARE, _ROBUST_SHARE = 0.01, 0.2
 _SMOOTHING = 20  # samples
 
 _ONE, _TWO, _NINE, _SIXTEENTH = np.array([1, 2, 9, 1 / 16], dtype=np.float32)
@@ -33,12 +33,14 @@ class Scores:
     non_gaussianity: Floats  # for a Gaussian source, χ² with `CURVES` degrees of freedom
 
 
-def learn(sources: Singles) -> Scores:
-    """Sources are rows, with mean 0 and variance 1."""
+def learn(sources: Singles, robust: bool = False) -> Scores:
+    """Sources are rows, with mean 0 and variance 1. A `robust` score is smoother, so that a few
+    slightly wrong values cannot pass for a tiny edge."""
     samples = sources.shape[1]
     lines, covariance, slopes = _curve_moments(sources)
     gaussian, slope_noise = _gaussian_covariances()
-    covariance += _GAUSSIAN_SHARE * gaussian + _SMOOTHING / samples * slope_noise
+    share = _ROBUST_SHARE if robust else _GAUSSIAN_SHARE
+    covariance += share * gaussian + _SMOOTHING / samples * slope_noise
     weights = np.linalg.solve(covariance, slopes[..., None])
     coefficients = np.concatenate([-lines @ weights, weights], axis=1)[..., 0]
     return Scores(

@@ -46,3 +46,9 @@ def test_a_wild_row_is_not_spared_for_lying_near_one_source():
     drive[50] = [8, -12, 9, 6, 200, -7]
     kept = Observations.of(solve(LOOPS, drive), OPTIONS).data.table
     assert np.abs(kept @ (np.eye(len(LOOPS)) - LOOPS).T).max() < 100
+
+
+def test_wild_cells_in_a_tenth_of_the_rows_are_found():
+    table, rng = sample(LOOPS, 5000), np.random.default_rng(0)
+    table[np.arange(500), rng.integers(len(LOOPS), size=500)] *= 10
+    assert 350 < 5000 - Observations.of(table, OPTIONS).data.samples < 650
