@@ -112,8 +112,7 @@ class Designer:
     @property
     def probability(self) -> float | None:
         """That the likeliest model is the right member of the class, if the mode can say."""
-        can_say = self._mode.gives_probabilities and not self._loop.unresolved
-        return self._loop.probability if can_say else None
+        return self._loop.stated_probability(self._mode)
 
     @property
     def cost(self) -> float:

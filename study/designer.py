@@ -10,7 +10,7 @@ import numpy as np
 from cyclex.study.costs import Costs
 from cyclex.study.equivalence import weighting
 from cyclex.study.equivalence.members import EquivalenceClass
-from cyclex.study.ica.protocol import Experiment, Fit, Targets
+from cyclex.study.ica.protocol import Experiment, Fit, Mode, Targets
 from cyclex.study.inference.diagnostics import Diagnostic, Kind, worst_first
 from cyclex.study.inference.posterior.members import credible
 from cyclex.study.numerics.arrays import Floats, Indices
@@ -75,6 +75,10 @@ class Loop:
     def probability(self) -> float:
         """That the likeliest member is the right one."""
         return weighting.likeliest(self.posterior)[1]
+
+    def stated_probability(self, mode: Mode) -> float | None:
+        """None unless the mode gives probabilities, and has resolved every row."""
+        return self.probability if mode.gives_probabilities and not self.unresolved else None
 
     def likeliest(self, seed: int = 0) -> Indices:
         """Ties are broken by the seed. An estimator may have put its rows in a telling order, and

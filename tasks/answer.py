@@ -29,7 +29,7 @@ class Answer:
         """Its likeliest model."""
         left, edges = loop.candidates, loop.edge_probabilities()
         weights = left.weights(None if left.identified else loop.likeliest(seed))
-        probability = loop.probability if mode.gives_probabilities and not loop.unresolved else None
+        probability = loop.stated_probability(mode)
         shares = _edge_shares(left) if edges is None and not left.identified else None
         return cls(weights, mode.gives_weights, probability, edges, shares)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from cyclex.advice.datasets import Datasets
 from cyclex.study.designer import Loop
-from cyclex.study.equivalence.members import EquivalenceClass
+from cyclex.study.equivalence.members import EquivalenceClass, row_supports
 from cyclex.study.ica.protocol import Mode
 from cyclex.study.inference.diagnostics import Diagnostic, Kind
 from cyclex.study.inference.options import title
@@ -54,6 +54,5 @@ def borrowed(loop: Loop, tested: Loop, names: Sequence[str]) -> Iterator[Diagnos
 
 def _possible_causes(candidates: EquivalenceClass) -> list[set[bytes]]:
     """For each variable, the supports of the rows that it may have."""
-    member, size = next(candidates.members()), candidates.variables
-    supports = ((candidates.weights(member) != 0) | np.eye(size, dtype=bool))[member.argsort()]
+    supports, size = row_supports(candidates), candidates.variables
     return [{supports[row].tobytes() for row in candidates.rows_for(v)} for v in range(size)]

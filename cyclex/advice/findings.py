@@ -17,6 +17,7 @@ from cyclex.advice.units import restored
 from cyclex.study.designer import Loop
 from cyclex.study.equivalence.counting import TooLargeError
 from cyclex.study.equivalence.knowledge import Knowledge
+from cyclex.study.equivalence.members import row_supports
 from cyclex.study.ica.protocol import Mode
 from cyclex.study.inference.diagnostics import Diagnostic, Kind
 from cyclex.study.inference.estimate import LinearEstimate
@@ -50,9 +51,10 @@ def established(
     intervals = estimate.bounds.intervals(loop.candidates) if estimate else None
     found = estimate.measurement_noise if estimate else None
     noise = dict(zip(names, units * (np.nan if found is None else found), strict=True))
-    count = _count(loop)
-    # In a large class the loop has only a lower bound, and the count may give a better one.
-    probability = max(loop.probability, 1 / count if count and not loop.identified else 0)
+    count, probability = _count(loop), loop.stated_probability(mode)
+    if probability is not None and count and not loop.identified:
+        # In a large class the loop has only a lower bound, and the count may give a better one.
+        probability = max(probability, 1 / count)
     edges, undecided = _edges(loop, intervals, mode.gives_weights, names, units)
     return Advice(
         variables=variables,
@@ -71,7 +73,7 @@ def established(
         confounded=groups(estimate.confounded if estimate else ()),
         assumptions=[*mode.assumptions, *stated(knowledge)],
         out_of_reach=groups(out_of_reach(loop, cannot)),
-        probability=probability if mode.gives_probabilities and not loop.unresolved else None,
+        probability=probability,
         plan=list(planned(loop, mode, data, units)),
         measurement_noise={
             name: float(noise[name]) for name in variables if np.isfinite(noise[name])
@@ -116,20 +118,18 @@ def _edges(
 ) -> tuple[list[Edge], list[UndecidedEdge]]:
     """A variable with one row left has certain causes. Another has those of any of its rows."""
     candidates, unresolved = loop.candidates, set(loop.unresolved)
-    member = next(candidates.members())
-    weights = candidates.weights(member)
-    supports = ((weights != 0) | np.eye(len(names), dtype=bool))[member.argsort()]
+    weights, supports = candidates.weights(next(candidates.members())), row_supports(candidates)
     edges, undecided = [], []
     for effect, name in enumerate(names):
         rows = supports[candidates.rows_for(effect)]
-        for cause in rows.any(axis=0).nonzero()[0]:
+        for cause in np.flatnonzero(rows.any(axis=0)).tolist():
             if cause == effect:
                 continue
             if len(rows) > 1 or effect in unresolved:
                 present = effect not in unresolved and bool(rows[:, cause].all())
                 undecided.append(UndecidedEdge(names[cause], name, present))
                 continue
-            at = effect, int(cause)
+            at = effect, cause
             bounds = (intervals.low[at], intervals.high[at]) if intervals else (np.nan, np.nan)
             low, high = (restored(bound, units, *at) for bound in bounds)
             weight = restored(weights[at], units, *at) if weighted else None

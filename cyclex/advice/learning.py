@@ -20,7 +20,7 @@ from cyclex.study.numerics.arrays import Floats
 from cyclex.study.own import OwnFunction
 from cyclex.study.policies import LEARNT, make_policy
 
-_POLICY, _POLICY_WITH_COSTS = "adaptive", "per-cost"
+_POLICY = "per-cost"  # which is the paper's policy when all costs are equal
 
 
 def sample_mode(ica: str | OwnFunction, rule: int | str, soft: bool) -> Mode:
@@ -64,8 +64,7 @@ def learn(
     data: Datasets, mode: Mode, options: Options, design: Design, knowledge: Knowledge
 ) -> Loop:
     rule, checks, batch, costs, cannot = design
-    name = _POLICY if (costs.each == costs.each[0]).all() else _POLICY_WITH_COSTS
-    policy = make_policy(name, "auto", 1000, LEARNT, np.random.default_rng(options.seed))
+    policy = make_policy(_POLICY, "auto", 1000, LEARNT, np.random.default_rng(options.seed))
     try:
         fit = mode.fit(data.observed, options)
     except IcaError as error:

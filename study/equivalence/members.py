@@ -10,7 +10,7 @@ import numpy as np
 from cyclex.study.equivalence import counting
 from cyclex.study.equivalence.samplers import estimator
 from cyclex.study.equivalence.structure import Structure
-from cyclex.study.numerics.arrays import Floats, Indices
+from cyclex.study.numerics.arrays import Floats, Indices, Mask
 from cyclex.study.numerics.matrices import square_matrix
 from cyclex.study.numerics.tiers import compiled_when_hot
 
@@ -167,3 +167,9 @@ def class_of(parts: Structure) -> EquivalenceClass:
     candidates = object.__new__(EquivalenceClass)
     candidates._structure = parts
     return candidates
+
+
+def row_supports(candidates: EquivalenceClass) -> Mask:
+    """`[row, variable]`: whether the row has that entry, whoever owns it."""
+    member, itself = next(candidates.members()), np.eye(candidates.variables, dtype=bool)
+    return ((candidates.weights(member) != 0) | itself)[member.argsort()]
